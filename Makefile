@@ -18,6 +18,7 @@ lint: .venv/has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/python -m mypy
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/python -m snakefmt --check --compact-diff Snakefile workflow rules
 	$(BIN)/python -m snakemake --lint --config shards=2
 

@@ -10,9 +10,9 @@ import numpy as np
 from race import PFP, Entry, race, require
 
 import pfp
-from pfp._edits import apply_edits
+from pfp._model.edits import apply_edits
+from pfp._model.text import EditedRecord
 from pfp._pipeline.convert import describe_file
-from pfp._text import EditedRecord
 from pfp._variants import open_haplotypes
 
 _LENGTH, _SEED_LENGTH = 80, 16

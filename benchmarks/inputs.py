@@ -10,7 +10,7 @@ import pysam
 from race import DIGESTS, digest_of, require
 
 import pfp
-from pfp._variants import write_simulation
+from pfp._variants.simulate import write_simulation
 
 RESOURCES = Path(__file__).parents[1] / "resources"
 PACKAGES = ["vt-examples", "ragout-examples", "kleborate-examples"]

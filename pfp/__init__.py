@@ -12,15 +12,15 @@ Only the names in `__all__` are public.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from pfp._errors import PfpError
+from pfp._base.errors import PfpError
 from pfp._version import __version__
 
 if TYPE_CHECKING:
-    from pfp._api import Parse, bwt, parse, unbwt, write_bwt, write_rle, write_text
-    from pfp._api_index import Index
+    from pfp._api.building import Parse, bwt, parse, unbwt, write_bwt, write_rle, write_text
+    from pfp._api.index import Index
     from pfp._index.searcher import Hits
-    from pfp._pipeline.inputs import Haplotypes
-    from pfp._text import TextOptions
+    from pfp._model.text import TextOptions
+    from pfp._pipeline.haplotype_text import Haplotypes
     from pfp._variants import write_consensus
 
 __all__ = [
@@ -42,10 +42,10 @@ __all__ = [
 
 # Imported on first use, so that no command pays for Numba or pysam unless it needs them.
 _HOMES = {
-    "Haplotypes": "_pipeline.inputs",
+    "Haplotypes": "_pipeline.haplotype_text",
     "Hits": "_index.searcher",
-    "Index": "_api_index",
-    "TextOptions": "_text",
+    "Index": "_api.index",
+    "TextOptions": "_model.text",
     "write_consensus": "_variants",
 }
 
@@ -53,7 +53,7 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'pfp' has no attribute {name!r}")
-    return getattr(import_module(f"pfp.{_HOMES.get(name, '_api')}"), name)
+    return getattr(import_module(f"pfp.{_HOMES.get(name, '_api.building')}"), name)
 
 
 def __dir__() -> list[str]:

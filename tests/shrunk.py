@@ -12,7 +12,7 @@ _CHOICES = {
     "_parse.model._BLOCK": [5, 1000],
     "_bwt.suffixes.LONGEST_SHORT": [1, 6, 15, 2048],
     "_bwt.suffixes.BUCKET_SIZE": [9, 60, 10_000],
-    "_memory._USUAL_WORKSPACE": [64, 10**6],
+    "_system.memory._USUAL_WORKSPACE": [64, 10**6],
     "_formats.plain._CHUNK": [5, 1000],
     "_formats.run_files.CHECKPOINT_BITS": [2, 18],
     "_formats.run_files.BLOCK": [7, 1000],

@@ -7,19 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._arrays import index_dtype, inverse, offsets_of
+from pfp._base.arrays import index_dtype, inverse, offsets_of
+from pfp._base.types import Ints
 from pfp._bwt.emit import Level, emit
 from pfp._bwt.induced import suffix_array
 from pfp._bwt.inverted import invert
 from pfp._bwt.suffixes import Buckets, Task, in_slices, memory_for_long, sort_by_induction
 from pfp._bwt.trie import build_trie
-from pfp._memory import Budget
+from pfp._kernels.strings import sorted_order
+from pfp._model.runs import NO_SAMPLES, Runs, concatenate, maximal, runs_of
+from pfp._model.text import Catalog
 from pfp._parse.model import Dictionary, Parse
-from pfp._runs import NO_SAMPLES, Runs, concatenate, maximal, runs_of
-from pfp._strings import sorted_order
-from pfp._text import Catalog
-from pfp._threads import ordered_map, run_all
-from pfp._types import Ints
+from pfp._system.memory import Budget
+from pfp._system.threads import ordered_map, run_all
 
 # What building inverted lists adds: a phrase, without and with samples, and a run of the parse.
 _PHRASE_BYTES, _RUN_BYTES = (90, 154), 13

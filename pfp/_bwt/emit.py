@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pfp._base.types import Ints
 from pfp._bwt.hints import HINT_SHIFT, hinted_frequency, hinted_symbol
 from pfp._bwt.inverted import InvertedLists, extent_of
 from pfp._bwt.trie import SIGNPOST_BITS, Trie, phrase_at, sharing
-from pfp._intrinsics import prefetch, signed
-from pfp._jit import inline, kernel, subroutine
-from pfp._runs import Runs
-from pfp._strings import POSITION
-from pfp._types import Ints
+from pfp._kernels.intrinsics import prefetch, signed
+from pfp._kernels.jit import inline, kernel, subroutine
+from pfp._kernels.strings import POSITION
+from pfp._model.runs import Runs
 
 _AHEAD = 16
 _RUN, _PHRASE, _CURSOR = range(3)

@@ -4,8 +4,8 @@ Most suffixes are always preceded by one and the same symbol, and add only copie
 Their hint names the symbol and how many. The hint 0 says nothing.
 """
 
-from pfp._jit import inline
-from pfp._strings import POSITION
+from pfp._kernels.jit import inline
+from pfp._kernels.strings import POSITION
 
 HINT_BITS = 12
 HINT_SHIFT = POSITION.bit_length()  # a sorted suffix has its hint above its position

@@ -7,10 +7,10 @@ between valleys are named, and the text of names is sorted in the same way.
 
 import numpy as np
 
-from pfp._arrays import index_dtype
-from pfp._intrinsics import prefetch, signed
-from pfp._jit import inline, kernel
-from pfp._types import Ints
+from pfp._base.arrays import index_dtype
+from pfp._base.types import Ints
+from pfp._kernels.intrinsics import prefetch, signed
+from pfp._kernels.jit import inline, kernel
 
 _EMPTY = -1
 _AHEAD = 32

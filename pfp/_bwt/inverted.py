@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._arrays import index_dtype, inverse, offsets_of
+from pfp._base.arrays import index_dtype, inverse, offsets_of
+from pfp._base.types import Ints
 from pfp._bwt.trie import Trie
-from pfp._jit import inline, kernel
-from pfp._runs import Runs
-from pfp._types import Ints
+from pfp._kernels.jit import inline, kernel
+from pfp._model.runs import Runs
 
 # The first and the last of some runs of the parse's BWT, with the samples at their outer ends.
 _EXTENT = np.dtype([(name, np.int64) for name in ("earliest", "first", "latest", "last")])

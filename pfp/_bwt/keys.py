@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._arrays import offsets_of
+from pfp._base.arrays import offsets_of
+from pfp._base.types import Bytes, Ints
 from pfp._bwt.hints import HINT_BITS, HINT_SHIFT, MOST_HINTED, hinted_symbol, make_hint
 from pfp._bwt.trie import Trie, owned_end, sharing
-from pfp._intrinsics import prefetch, signed
-from pfp._jit import inline, kernel
-from pfp._strings import POSITION, SortScratch, count_before, sort_scratch, sort_strings
-from pfp._types import Bytes, Ints
+from pfp._kernels.intrinsics import prefetch, signed
+from pfp._kernels.jit import inline, kernel
+from pfp._kernels.strings import POSITION, SortScratch, count_before, sort_scratch, sort_strings
 
 _CODE_BITS = 48
 _WIDTH_BITS = 16

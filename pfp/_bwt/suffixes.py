@@ -10,16 +10,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from pfp._arrays import equal_shares, index_dtype, offsets_of
+from pfp._base.arrays import equal_shares, index_dtype, offsets_of
+from pfp._base.types import Bytes, Ints
 from pfp._bwt.induced import suffix_array
 from pfp._bwt.keys import Pass, count_buckets, design_keys, fill_buckets, sort_bucket
 from pfp._bwt.trie import Trie, owned_end
-from pfp._intrinsics import copy
-from pfp._jit import kernel
+from pfp._kernels.intrinsics import copy
+from pfp._kernels.jit import kernel
+from pfp._kernels.strings import POSITION, count_before
 from pfp._parse.model import Dictionary
-from pfp._strings import POSITION, count_before
-from pfp._threads import run_all
-from pfp._types import Bytes, Ints
+from pfp._system.threads import run_all
 
 LONGEST_SHORT = 2048
 BUCKET_SIZE = 1 << 17

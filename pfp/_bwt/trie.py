@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._intrinsics import signed
-from pfp._jit import inline, kernel
+from pfp._base.types import Ints
+from pfp._kernels.intrinsics import signed
+from pfp._kernels.jit import inline, kernel
 from pfp._parse.model import Dictionary
-from pfp._types import Ints
 
 SIGNPOST_BITS = 6
 

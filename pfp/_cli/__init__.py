@@ -10,17 +10,17 @@ import traceback
 from collections.abc import Sequence
 from types import FrameType
 
-from pfp import _progress
-from pfp._allocator import tune_allocator
-from pfp._errors import PfpError, UsageError
-from pfp._output import discard_unfinished
+from pfp._base.errors import PfpError, UsageError
+from pfp._system import progress
+from pfp._system.allocator import tune_allocator
+from pfp._system.output import discard_unfinished
 
 _CLOSED_PIPE = 128 + signal.SIGPIPE
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command in this process and return its exit status."""
-    from pfp._cli.app import build_app
+    from pfp._cli.app import build_app  # loads NumPy, which must wait for `run`
 
     arguments = list(sys.argv[1:] if argv is None else argv)
     log = logging.getLogger("pfp")
@@ -28,7 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     handler.setFormatter(logging.Formatter("pfp: %(message)s"))
     log.addHandler(handler)
     log.setLevel(logging.INFO)
-    _progress.enabled = sys.stderr.isatty()
+    progress.enabled = sys.stderr.isatty()
     try:
         try:
             build_app(arguments)(arguments, prog_name="pfp", obj=["pfp", *arguments])
@@ -52,7 +52,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     finally:
         log.removeHandler(handler)
-        _progress.enabled = False
+        progress.enabled = False
     return 0
 
 

@@ -1,4 +1,4 @@
-"""The table of commands. A command's module is imported only when it runs or help is shown."""
+"""The application. A command's module is imported only when it runs or help is shown."""
 
 import logging
 from importlib import import_module
@@ -6,32 +6,8 @@ from typing import Annotated
 
 import typer
 
+from pfp._cli.commands import COMMANDS
 from pfp._version import __version__
-
-# Name -> help section, and "module:attribute" under pfp._cli: a function or a Typer group.
-_COMMANDS = {
-    "bwt": ("Build", "build:bwt"),
-    "index": ("Build", "build:index"),
-    "verify": ("Build", "build:verify"),
-    "count": ("Search", "search:count"),
-    "locate": ("Search", "search:locate"),
-    "extract": ("Search", "search:extract"),
-    "text": ("Convert", "convert:text"),
-    "unbwt": ("Convert", "convert:unbwt"),
-    "rle": ("Convert", "convert:rle"),
-    "bwtscan": ("Convert", "convert:bwtscan"),
-    "info": ("Convert", "convert:info"),
-    "parse": ("Parses and shards", "parses:parse"),
-    "unparse": ("Parses and shards", "parses:unparse"),
-    "add": ("Parses and shards", "parses:add"),
-    "shard": ("Parses and shards", "shard:app"),
-    "consensus": ("Get genomes", "variants:consensus"),
-    "simulate": ("Get genomes", "variants:simulate"),
-    "fetch": ("Get genomes", "fetch:app"),
-    "init": ("Workflow", "project:init"),
-    "compile": ("Workflow", "convert:compile_kernels"),
-    "study": ("Workflow", "study:app"),
-}
 
 
 def build_app(arguments: list[str]) -> typer.Typer:
@@ -44,8 +20,8 @@ def build_app(arguments: list[str]) -> typer.Typer:
     )
     app.callback()(_common_options)
     first_word = next((word for word in arguments if not word.startswith("-")), "")
-    for name in [first_word] if first_word in _COMMANDS else _COMMANDS:
-        section, location = _COMMANDS[name]
+    for name in [first_word] if first_word in COMMANDS else COMMANDS:
+        section, location = COMMANDS[name]
         module, attribute = location.split(":")
         command = getattr(import_module(f"pfp._cli.{module}"), attribute)
         if isinstance(command, typer.Typer):

@@ -3,10 +3,11 @@
 import logging
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
+from pfp._base.errors import UsageError
 from pfp._cli.options import (
     InputOptions,
     Locate,
@@ -21,12 +22,11 @@ from pfp._cli.options import (
     output_option,
     with_groups,
 )
-from pfp._errors import UsageError
-from pfp._locations import file_name, is_url
-
-if TYPE_CHECKING:
-    from pfp._pipeline.build import Origin
-    from pfp._pipeline.sinks import Form
+from pfp._net.locations import file_name, is_url
+from pfp._pipeline import convert
+from pfp._pipeline.build import FromBwt, FromParse, Origin, build, files_of
+from pfp._pipeline.sinks import Form, Outputs, beside, open_sinks
+from pfp._system.stats import Stats
 
 log = logging.getLogger(__name__)
 
@@ -95,7 +95,6 @@ def verify(
     threads: Threads = 1,
 ) -> None:
     """Check a BWT or an index against its source, in memory that follows the runs."""
-    from pfp._pipeline import convert
 
     n = convert.verify(source.resolve(), against, source.settings(threads=threads))
     log.info("%s matches the input: %s symbols", against, f"{n:,}")
@@ -107,13 +106,10 @@ def _build(
     options: BuildOptions,
     parsing: ParsingOptions,
     *,
-    form: "Form",
+    form: Form,
     locate: bool = False,
     from_bwt: str | None = None,
 ) -> None:
-    from pfp._pipeline.build import build, files_of
-    from pfp._pipeline.sinks import Outputs, beside, open_sinks
-    from pfp._stats import Stats
 
     stats = Stats(context.obj)
     origin = _origin(source, options, from_bwt)
@@ -141,8 +137,7 @@ def _build(
     log.info("wrote %s: %s symbols, %s runs", output, f"{n:,}", f"{runs:,}")
 
 
-def _origin(source: InputOptions, options: BuildOptions, from_bwt: str | None) -> "Origin":
-    from pfp._pipeline.build import FromBwt, FromParse
+def _origin(source: InputOptions, options: BuildOptions, from_bwt: str | None) -> Origin:
 
     from_parse = options.from_parse
     if not (stored := from_parse or from_bwt):

@@ -2,14 +2,18 @@
 
 import json
 import logging
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from pfp._cli.options import InputOptions, Output, StatsFile, Threads, option, with_groups
-
-if TYPE_CHECKING:
-    from pfp._pipeline.sinks import Outputs
+from pfp._kernels.folder import cache_folder
+from pfp._pipeline import compiling
+from pfp._pipeline.build import FromBwt, build
+from pfp._pipeline.convert import describe_file, invert_bwt, write_text
+from pfp._pipeline.settings import Settings
+from pfp._pipeline.sinks import Outputs, open_sinks
+from pfp._system.stats import Stats
 
 log = logging.getLogger(__name__)
 BwtFile = Annotated[str, typer.Argument(metavar="FILE", help="A BWT, plain or run-length.")]
@@ -18,21 +22,18 @@ BwtFile = Annotated[str, typer.Argument(metavar="FILE", help="A BWT, plain or ru
 @with_groups
 def text(source: InputOptions, output: Output = "-", threads: Threads = 1) -> None:
     """Write the exact text that is indexed for these inputs."""
-    from pfp._pipeline.convert import write_text
 
     write_text(source.resolve(output), output, source.settings(threads=threads))
 
 
 def unbwt(file: BwtFile, output: Output = "-") -> None:
     """Restore the text from its BWT or its index."""
-    from pfp._pipeline.convert import invert_bwt
 
     invert_bwt(file, output)
 
 
 def rle(context: typer.Context, file: BwtFile, output: Output, stats: StatsFile = None) -> None:
     """Run-length encode a BWT."""
-    from pfp._pipeline.sinks import Outputs
 
     _convert(context, file, Outputs(bwt=output, form="rle", stats=stats))
 
@@ -46,15 +47,11 @@ def bwtscan(
     stats: StatsFile = None,
 ) -> None:
     """Sample the suffix array at the ends of a BWT's runs, by the paper's back-stepping."""
-    from pfp._pipeline.sinks import Outputs
 
     _convert(context, file, Outputs(ssa=f"{prefix}.ssa", esa=f"{prefix}.esa", stats=stats))
 
 
 def _convert(context: typer.Context, file: str, outputs: "Outputs") -> None:
-    from pfp._pipeline.build import FromBwt, Settings, build
-    from pfp._pipeline.sinks import open_sinks
-    from pfp._stats import Stats
 
     with open_sinks(outputs, [file]) as sinks:
         build(FromBwt(file), sinks, Settings(), Stats(context.obj))
@@ -68,7 +65,6 @@ def info(
     ] = False,
 ) -> None:
     """Describe a BWT, an index, a parse or a shard, and check that it is whole."""
-    from pfp._pipeline.convert import describe_file
 
     facts = describe_file(file, digest=digest)
     if as_json:
@@ -80,8 +76,6 @@ def info(
 
 def compile_kernels() -> None:
     """Compile all kernels now, so that no later command waits for the compiler."""
-    from pfp._jit import cache_folder
-    from pfp._pipeline import compiling
 
     compiling.compile_kernels()
     log.info("the kernels are in %s", cache_folder())

@@ -9,11 +9,15 @@ from typing import Annotated
 
 import typer
 
-from pfp._errors import UsageError
+from pfp._base.cells import write_tsv
+from pfp._base.errors import UsageError
+from pfp._fetch.cache import cache_folder
 from pfp._fetch.checksums import parse_checksum
-from pfp._locations import check_url, redacted, resolve
-from pfp._output import open_output, open_outputs
-from pfp._sheets import Genome, default_name, read_sheet, write_sheet, write_table
+from pfp._fetch.genomes import fetch_genomes, fetch_url
+from pfp._fetch.sheets import Genome, default_name, read_sheet, write_sheet
+from pfp._fetch.summary import select_bioproject, select_taxon
+from pfp._net.locations import check_url, redacted, resolve
+from pfp._system.output import open_output, open_outputs
 
 log = logging.getLogger(__name__)
 
@@ -40,8 +44,6 @@ def url_to_file(
     cache: Cache = None,
 ) -> None:
     """Download one file and record its SHA-256."""
-    from pfp._fetch.cache import cache_folder
-    from pfp._fetch.genomes import fetch_url
 
     expected = None if checksum is None else parse_checksum(checksum)
     with open_outputs(_with_record(output, ".sha256")) as (copy, record):
@@ -69,7 +71,6 @@ def select(
     ] = None,
 ) -> None:
     """Write the first assemblies of a taxon or BioProject as a sample sheet."""
-    from pfp._fetch.summary import select_bioproject, select_taxon
 
     with open_output(output, [summary]) as sheet:
         if taxon and not bioproject:
@@ -107,8 +108,6 @@ def genomes(
     ] = "https://api.ncbi.nlm.nih.gov/datasets/v2",
 ) -> None:
     """Download a batch of genomes into the cache and list their paths for `pfp bwt --list`."""
-    from pfp._fetch.cache import cache_folder
-    from pfp._fetch.genomes import fetch_genomes
 
     check_url(ncbi_url)
     batch = _gather(sources or [], sheet)
@@ -122,7 +121,7 @@ def genomes(
             (genome.name, redacted(genome.source), file.sha256, str(file.path.stat().st_size))
             for genome, file in zip(batch, files, strict=True)
         )
-        write_table(record, ("name", "source", "sha256", "bytes"), table)
+        write_tsv(record, ("name", "source", "sha256", "bytes"), table)
     log.info("genomes listed in %s: %d", output, len(files))
 
 

@@ -4,17 +4,17 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, is_dataclass
 from functools import wraps
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
-from pfp._errors import UsageError
-from pfp._output import refuse_overwriting
-
-if TYPE_CHECKING:
-    from pfp._options import ParseOptions
-    from pfp._pipeline.build import Settings
-    from pfp._pipeline.inputs import Inputs
+from pfp._base.errors import UsageError
+from pfp._model.options import ParseOptions
+from pfp._model.text import TextOptions
+from pfp._pipeline.inputs import Haplotypes, Inputs
+from pfp._pipeline.settings import Settings
+from pfp._sources import read_path_list
+from pfp._system.output import refuse_overwriting
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -128,10 +128,8 @@ class InputOptions:
         option("--region", "-r", metavar="REGION", panel=_VCF, help="Only CONTIG[:START-END]."),
     ] = None
 
-    def resolve(self, *outputs: str | None) -> "Inputs":
+    def resolve(self, *outputs: str | None) -> Inputs:
         """The inputs. The job guards them against its outputs; the list is guarded here."""
-        from pfp._pipeline.inputs import Haplotypes
-        from pfp._sources import read_path_list
 
         paths = list(self.inputs or [])
         if self.path_list:
@@ -153,9 +151,7 @@ class InputOptions:
             raise UsageError("give an INPUT, or --reference and --vcf; --help tells more")
         return paths
 
-    def settings(self, **others: Any) -> "Settings":
-        from pfp._pipeline.build import Settings
-        from pfp._text import TextOptions
+    def settings(self, **others: Any) -> Settings:
 
         text = TextOptions(
             format=self.format,
@@ -184,8 +180,7 @@ class ParsingOptions:
         option("--hash", panel=_PARSING, help="bigbwt is the paper's Karp-Rabin trigger."),
     ] = "default"
 
-    def resolve(self) -> "ParseOptions":
-        from pfp._options import ParseOptions
+    def resolve(self) -> ParseOptions:
 
         p: Any = int(self.p) if self.p.isdecimal() else self.p
         return ParseOptions(w=self.w, p=p, hash=self.hash)

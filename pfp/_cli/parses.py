@@ -14,6 +14,12 @@ from pfp._cli.options import (
     option,
     with_groups,
 )
+from pfp._pipeline.build import FromParse
+from pfp._pipeline.convert import write_text
+from pfp._pipeline.parsing import write_bigbwt_parse
+from pfp._pipeline.settings import Settings
+from pfp._pipeline.shards import add_to_parse
+from pfp._system.stats import Stats
 
 
 @with_groups
@@ -31,8 +37,6 @@ def parse(
     stats: StatsFile = None,
 ) -> None:
     """Write the dictionary and the parse as Big-BWT's files."""
-    from pfp._pipeline.parsing import write_bigbwt_parse
-    from pfp._stats import Stats
 
     settings = source.settings(parse=parsing.resolve(), threads=threads)
     write_bigbwt_parse(source.resolve(stats), prefix, stats, settings, Stats(context.obj))
@@ -45,8 +49,6 @@ def unparse(
     output: Output = "-",
 ) -> None:
     """Restore the text from its parse."""
-    from pfp._pipeline.build import FromParse, Settings
-    from pfp._pipeline.convert import write_text
 
     write_text(FromParse(stored), output, Settings())
 
@@ -62,7 +64,6 @@ def add(
     max_memory: MaxMemory = None,
 ) -> None:
     """Add genomes to a kept parse, without reading the old ones again."""
-    from pfp._pipeline.shards import add_to_parse
 
     add_to_parse(
         kept,

@@ -6,6 +6,9 @@ from typing import Annotated
 import typer
 
 from pfp._cli.options import Output, StatsFile, Threads, option, with_groups
+from pfp._pipeline.extraction import extract_regions
+from pfp._pipeline.queries import Query, count_patterns, locate_patterns
+from pfp._system.stats import Stats
 
 IndexFile = Annotated[str, typer.Argument(metavar="INDEX", help="A file from `pfp index`.")]
 
@@ -32,8 +35,6 @@ class QueryOptions:
 @with_groups
 def count(context: typer.Context, query: QueryOptions) -> None:
     """Print each pattern's name and how often it occurs."""
-    from pfp._pipeline.queries import Query, count_patterns
-    from pfp._stats import Stats
 
     count_patterns(Query(**asdict(query)), Stats(context.obj))
 
@@ -47,8 +48,6 @@ def locate(
     ] = None,
 ) -> None:
     """Print where each pattern occurs, as BED6."""
-    from pfp._pipeline.queries import Query, locate_patterns
-    from pfp._stats import Stats
 
     locate_patterns(Query(**asdict(query)), max_hits, Stats(context.obj))
 
@@ -65,6 +64,5 @@ def extract(
     output: Output = "-",
 ) -> None:
     """Print records or parts of them as FASTA."""
-    from pfp._pipeline.extraction import extract_regions
 
     extract_regions(index, regions, output)

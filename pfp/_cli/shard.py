@@ -1,10 +1,11 @@
 """The steps of a sharded build, in the order in which they run."""
 
 import re
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from pfp._base.errors import UsageError
 from pfp._cli.options import (
     InputOptions,
     Locate,
@@ -18,10 +19,16 @@ from pfp._cli.options import (
     option,
     with_groups,
 )
-from pfp._errors import UsageError
-
-if TYPE_CHECKING:
-    from pfp._pipeline.shards import Shard
+from pfp._pipeline.shards import (
+    Shard,
+    emit_shard,
+    gather_shards,
+    merge_shards,
+    parse_shard,
+    sort_kept_parse,
+)
+from pfp._pipeline.sinks import Outputs, beside
+from pfp._system.memory import Budget
 
 app = typer.Typer(
     no_args_is_help=True, help="Build in separate jobs: parse, merge, sort, emit, gather."
@@ -47,7 +54,6 @@ def parse(
     max_memory: MaxMemory = None,
 ) -> None:
     """Parse one shard of a collection."""
-    from pfp._pipeline.shards import parse_shard
 
     settings = source.settings(parse=parsing.resolve(), threads=threads, max_memory=max_memory)
     parse_shard(source.resolve(output), _shard(shard), output, settings)
@@ -63,7 +69,6 @@ def merge(
     threads: Threads = 1,
 ) -> None:
     """Merge parsed shards into one kept parse."""
-    from pfp._pipeline.shards import merge_shards
 
     merge_shards(shards, expect, output, threads)
 
@@ -78,7 +83,6 @@ def sort(
     threads: Threads = 1,
 ) -> None:
     """Sort a kept parse, once for all the jobs that emit."""
-    from pfp._pipeline.shards import sort_kept_parse
 
     sort_kept_parse(kept, output, samples=with_samples, threads=threads)
 
@@ -92,8 +96,6 @@ def emit(
     max_memory: MaxMemory = None,
 ) -> None:
     """Emit the runs of one range of the dictionary's suffixes."""
-    from pfp._memory import Budget
-    from pfp._pipeline.shards import emit_shard
 
     emit_shard(sorted_parse, _shard(shard), output, threads, Budget(max_memory))
 
@@ -109,8 +111,6 @@ def gather(
     esa: RunEnds = False,
 ) -> None:
     """Join shards of runs into a BWT or an index."""
-    from pfp._pipeline.shards import gather_shards
-    from pfp._pipeline.sinks import Outputs, beside
 
     if (rle and index) or (locate and not index):
         raise UsageError("give either --rle, or --index with or without --locate")
@@ -124,8 +124,7 @@ def gather(
     gather_shards(shards, outputs)
 
 
-def _shard(text: str) -> "Shard":
-    from pfp._pipeline.shards import Shard
+def _shard(text: str) -> Shard:
 
     found = re.fullmatch(r"(\d+)(?:/(\d+))?", text)
     if not found or not 1 <= int(found[1]) <= int(found[2] or found[1]):

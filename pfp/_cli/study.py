@@ -8,6 +8,21 @@ from typing import Annotated, Literal
 import typer
 
 from pfp._cli.options import InputOptions, ParsingOptions, with_groups
+from pfp._pipeline.inputs import open_source
+from pfp._pipeline.parsing import parse_source
+from pfp._study import steps
+from pfp._study.collect import write_tables
+from pfp._study.collection import describe
+from pfp._study.layout import Setting
+from pfp._study.measure import Limits, compile_kernels
+from pfp._study.patterns import write_patterns
+from pfp._study.peers import run_peer
+from pfp._study.plan import Study
+from pfp._study.provenance import write_checksums
+from pfp._study.steps import Protocol
+from pfp._study.tables import read_json, write_json
+from pfp._study.verify import verify as verify_records
+from pfp._system.memory import Budget
 
 app = typer.Typer(help="Steps of the workflow. Its rules call these.", no_args_is_help=True)
 
@@ -22,7 +37,6 @@ MemoryBudget = Annotated[int, typer.Option(metavar="BYTES", help="The most that 
 
 
 def _save(output: Path, record: object) -> None:
-    from pfp._study.tables import write_json
 
     write_json(output, record)
 
@@ -30,7 +44,6 @@ def _save(output: Path, record: object) -> None:
 @app.command("compile")
 def compile_once() -> None:
     """Compile the kernels, unless this machine has done so."""
-    from pfp._study.measure import compile_kernels
 
     compile_kernels()
 
@@ -38,7 +51,6 @@ def compile_once() -> None:
 @app.command()
 def idle(output: Output) -> None:
     """Measure an idle interpreter, and pfp on a few symbols."""
-    from pfp._study import steps
 
     _save(output, steps.idle())
 
@@ -50,7 +62,6 @@ def checksums(
     output: Output,
 ) -> None:
     """Record the SHA-256 of files."""
-    from pfp._study.provenance import write_checksums
 
     write_checksums(source, files, output)
 
@@ -58,7 +69,6 @@ def checksums(
 @app.command()
 def collection(output: Output) -> None:
     """Make and describe a collection, from the recipe on standard input."""
-    from pfp._study.collection import describe
 
     describe(json.load(sys.stdin), output)
 
@@ -67,9 +77,6 @@ def collection(output: Output) -> None:
 @with_groups
 def survey(source: InputOptions, parsing: ParsingOptions, output: Output) -> None:
     """Parse any input, and keep only the sizes."""
-    from pfp._memory import Budget
-    from pfp._pipeline.inputs import open_source
-    from pfp._pipeline.parsing import parse_source
 
     with open_source(source.resolve(), source.settings().text, 1) as text:
         parse = parse_source(text, parsing.resolve(), 1, Budget())
@@ -79,8 +86,6 @@ def survey(source: InputOptions, parsing: ParsingOptions, output: Output) -> Non
 @app.command()
 def sizes(collection: Collection, w: W, p: P, output: Output) -> None:
     """Record the sizes of the dictionary and the parse, under the paper's hash."""
-    from pfp._study import steps
-    from pfp._study.layout import Setting
 
     _save(output, steps.parse_sizes(collection, Setting(w, p)))
 
@@ -97,8 +102,6 @@ def build(
     keep: Annotated[Path | None, typer.Option(help="Keep what was built, here.")] = None,
 ) -> None:
     """Measure the building of a BWT or an index."""
-    from pfp._study import steps
-    from pfp._study.layout import Setting
 
     protocol = steps.Protocol(threads, repeats)
     _save(output, steps.build(method, collection, Setting(w, p), protocol, keep))
@@ -113,7 +116,6 @@ def baseline(
     output: Output,
 ) -> None:
     """Measure simplebwt or, over the budget, check one BWT against the input instead."""
-    from pfp._study import steps
 
     _save(output, steps.baseline(collection, memory_budget, steps.Protocol(threads, repeats)))
 
@@ -125,7 +127,6 @@ def encode(
     output: Output,
 ) -> None:
     """Run-length encode a BWT, and record what the file decodes to."""
-    from pfp._study import steps
 
     _save(output, steps.encode(bwt, keep))
 
@@ -139,7 +140,6 @@ def stage(
     output: Output,
 ) -> None:
     """Measure one of the paper's stages that follow the BWT."""
-    from pfp._study import steps
 
     step = steps.scan if name == "bwtscan" else steps.encode_index
     _save(output, step(bwt, steps.Protocol(threads, repeats)))
@@ -154,7 +154,6 @@ def patterns(
     output: Output,
 ) -> None:
     """Draw substrings of a collection."""
-    from pfp._study.patterns import write_patterns
 
     write_patterns(collection, output, number, length, seed)
 
@@ -168,7 +167,6 @@ def count(
     output: Output,
 ) -> None:
     """Measure counting."""
-    from pfp._study import steps
 
     _save(output, steps.count(index, patterns, steps.Protocol(threads, repeats)))
 
@@ -189,9 +187,6 @@ def peer(
     max_symbols: Annotated[int | None, typer.Option(help="Skip a longer text.")] = None,
 ) -> None:
     """Measure another program and check its output, or record why there are no figures."""
-    from pfp._study.measure import Limits
-    from pfp._study.peers import run_peer
-    from pfp._study.steps import Protocol
 
     protocol, limits = Protocol(threads, repeats), Limits(time_limit, memory_budget)
     _save(output, run_peer(name, program, collection, baseline, protocol, limits, max_symbols))
@@ -204,9 +199,8 @@ def verify(
     output: Output,
 ) -> None:
     """Fail if any of our runs differs from the baseline."""
-    from pfp._study.verify import verify
 
-    _save(output, verify(baseline, records))
+    _save(output, verify_records(baseline, records))
 
 
 @app.command()
@@ -216,9 +210,6 @@ def tables(
     snakemake_version: Annotated[str, typer.Option(help="For the provenance.")],
 ) -> None:
     """Collect the records into tables, for the checked config on standard input."""
-    from pfp._study.collect import write_tables
-    from pfp._study.plan import Study
-    from pfp._study.tables import read_json
 
     write_tables(Study(json.load(sys.stdin)), read_json(idle), snakemake_version, folder)
 
@@ -230,7 +221,7 @@ def report(
     figures: Annotated[Path, typer.Option(help="The folder for the SVG and PNG figures.")],
 ) -> None:
     """Write the report and its figures from the tables."""
-    from pfp._report import write_report
+    from pfp._report import write_report  # loads Matplotlib
 
     figures.mkdir(parents=True, exist_ok=True)
     write_report(tables, html, figures)

@@ -5,6 +5,8 @@ from typing import Annotated
 import typer
 
 from pfp._cli.options import Threads, sample_names
+from pfp._variants import write_consensus
+from pfp._variants.simulate import write_simulation
 
 Reference = Annotated[
     str,
@@ -50,7 +52,6 @@ def consensus(
     threads: Threads = 1,
 ) -> None:
     """Write the haplotypes of a VCF as FASTA, in records named SAMPLE#COPY#CONTIG."""
-    from pfp._variants import write_consensus
 
     names = sample_names(samples)
     write_consensus(
@@ -68,6 +69,5 @@ def simulate(
     threads: Threads = 1,
 ) -> None:
     """Write a simulated, phased VCF with the variant density and linkage of human genomes."""
-    from pfp._variants import write_simulation
 
     write_simulation(reference, output, haplotypes=haplotypes, seed=seed, threads=threads)

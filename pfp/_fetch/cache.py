@@ -15,14 +15,14 @@ from time import sleep
 
 from filelock import FileLock
 
-from pfp._errors import PfpError
+from pfp._base.errors import PfpError
 from pfp._fetch.checksums import HashedFile
-from pfp._fetch.stream import BLOCK_BYTES, FileChanged, Received, ResumingStream
-from pfp._fetch.transfers import Request
-from pfp._locations import file_name
-from pfp._progress import progress
+from pfp._net.locations import file_name
+from pfp._net.stream import BLOCK_BYTES, FileChanged, Received, ResumingStream
+from pfp._net.transfers import Request
 from pfp._sources.detect import sequence_kind
 from pfp._sources.streams import Stream
+from pfp._system.progress import progress
 
 log = logging.getLogger(__name__)
 

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from pfp._errors import UsageError
+from pfp._base.errors import UsageError
 
 _ALGORITHM_BY_DIGITS = {64: "sha256", 32: "md5"}
 _CHECKSUM = re.compile(r"(?:(sha256|md5) ?[:=] ?)?([0-9a-f]+)")

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from pfp._errors import PfpError
+from pfp._base.errors import PfpError
 from pfp._fetch.cache import fetch_cached
 from pfp._fetch.checksums import HashedFile
 from pfp._fetch.ncbi import fetch_assembly, paced_request
-from pfp._locations import check_url, file_name, is_accession, is_url
-from pfp._sheets import Genome
-from pfp._threads import ordered_map
+from pfp._fetch.sheets import Genome
+from pfp._net.locations import check_url, file_name, is_accession, is_url
+from pfp._system.threads import ordered_map
 
 # One bad row should not waste the job, but a dead network should not be tried a thousand times.
 _FAILURES_BEFORE_STOPPING = 10

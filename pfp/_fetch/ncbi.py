@@ -12,10 +12,10 @@ from urllib.parse import urlsplit
 
 from filelock import FileLock
 
-from pfp._errors import PfpError
+from pfp._base.errors import PfpError
 from pfp._fetch.cache import Damaged, fetch_cached
 from pfp._fetch.checksums import HashedFile
-from pfp._fetch.transfers import Request
+from pfp._net.transfers import Request
 
 # NCBI allows 3 requests a second, and 10 with a key.
 _SECONDS_A_REQUEST = 0.35

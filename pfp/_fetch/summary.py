@@ -5,9 +5,9 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import islice
 
-from pfp._errors import PfpError
-from pfp._locations import is_url
-from pfp._sheets import Genome
+from pfp._base.errors import PfpError
+from pfp._fetch.sheets import Genome
+from pfp._net.locations import is_url
 from pfp._sources.decoding import line_blocks
 from pfp._sources.streams import Stream
 

@@ -6,12 +6,12 @@ from typing import BinaryIO
 
 import numpy as np
 
-from pfp._arrays import inverse, offsets_of
-from pfp._errors import PfpError
+from pfp._base.arrays import inverse, offsets_of
+from pfp._base.errors import PfpError
+from pfp._base.types import Bytes, Ints, StrPath
 from pfp._formats.five_bytes import five_bytes
+from pfp._model.text import Catalog
 from pfp._parse.model import Dictionary, Parse
-from pfp._text import Catalog
-from pfp._types import Bytes, Ints, StrPath
 
 SUFFIXES = (".dict", ".parse", ".occ", ".last", ".sai")
 _END_OF_FILE, _END_OF_PHRASE, _PADDING = 0, 1, 2

@@ -7,13 +7,13 @@ from typing import BinaryIO
 
 import numpy as np
 
-from pfp._errors import PfpError
+from pfp._base.errors import PfpError
+from pfp._base.types import StrPath
 from pfp._formats.container import MAGIC, Stored, open_input
 from pfp._formats.run_files import RunFile, RunWriter
-from pfp._progress import progress
-from pfp._runs import Runs, maximal, runs_of
-from pfp._text import Catalog
-from pfp._types import StrPath
+from pfp._model.runs import Runs, maximal, runs_of
+from pfp._model.text import Catalog
+from pfp._system.progress import progress
 
 _CHUNK = 1 << 20
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pfp._formats.container import Stored, Writer
-from pfp._text import Catalog, Records, TextOptions
+from pfp._model.text import Catalog, Records, TextOptions
 
 
 def write_catalog(writer: Writer, catalog: Catalog) -> dict[str, Any]:

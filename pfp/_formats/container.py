@@ -11,8 +11,8 @@ from typing import Any, BinaryIO, Literal
 
 import numpy as np
 
-from pfp._errors import PfpError
-from pfp._types import Ints, StrPath
+from pfp._base.errors import PfpError
+from pfp._base.types import Ints, StrPath
 
 if sys.version_info >= (3, 14):
     from compression import zstd

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pfp._errors import PfpError
-from pfp._types import Ints
+from pfp._base.errors import PfpError
+from pfp._base.types import Ints
 
 
 def require_five_bytes(largest: int, name: str) -> None:

@@ -5,15 +5,15 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from pfp._arrays import offsets_of
+from pfp._base.arrays import offsets_of
+from pfp._base.types import Bytes, Ints, StrPath
 from pfp._bwt.build import SortedParse
 from pfp._formats.catalog import read_catalog, write_catalog
 from pfp._formats.container import Stored, Writer
-from pfp._options import ParseOptions
+from pfp._kernels.strings import SLACK
+from pfp._model.options import ParseOptions
+from pfp._model.runs import Runs
 from pfp._parse.model import Dictionary, Parse
-from pfp._runs import Runs
-from pfp._strings import SLACK
-from pfp._types import Bytes, Ints, StrPath
 
 
 def write_parse(stream: BinaryIO, parse: Parse, **metadata: Any) -> None:

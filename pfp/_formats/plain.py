@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pfp._jit import kernel
-from pfp._runs import Runs
-from pfp._types import Bytes, Ints
+from pfp._base.types import Bytes, Ints
+from pfp._kernels.jit import kernel
+from pfp._model.runs import Runs
 
 _CHUNK = 1 << 19  # stays in the processor's cache between filling and writing
 _STRIDE = 32

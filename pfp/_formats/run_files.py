@@ -7,12 +7,12 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from pfp._arrays import offsets_of
+from pfp._base.arrays import offsets_of
+from pfp._base.types import Ints
 from pfp._formats.catalog import read_catalog, write_catalog
 from pfp._formats.container import BLOCK, Kind, Stored, Writer
-from pfp._runs import Runs, concatenate
-from pfp._text import Catalog
-from pfp._types import Ints
+from pfp._model.runs import Runs, concatenate
+from pfp._model.text import Catalog
 
 CHECKPOINT_BITS = 18  # an index keeps one row in each such stretch of text, to extract from
 _NONE = np.iinfo(np.int64).max

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._arrays import offsets_of
+from pfp._base.arrays import offsets_of
+from pfp._base.types import Bytes, Ints
 from pfp._index.searcher import Hits
-from pfp._intrinsics import copy, signed
-from pfp._jit import inline, kernel
-from pfp._types import Bytes, Ints
+from pfp._kernels.intrinsics import copy, signed
+from pfp._kernels.jit import inline, kernel
 
 _BUFFER = 1 << 20
 _FIXED_WIDTH = 64  # more than two positions, the score, the strand and their separators take

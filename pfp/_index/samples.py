@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._arrays import index_dtype, offsets_of
+from pfp._base.arrays import index_dtype, offsets_of
+from pfp._base.types import Ints
 from pfp._formats.run_files import RunFile
 from pfp._index.search import Matches, symbol_bounds
 from pfp._index.steps import Steps, build_steps, follow, follow_anchors, points_of
-from pfp._runs import Runs, concatenate
-from pfp._types import Ints
+from pfp._model.runs import Runs, concatenate
 
 
 class Samples(NamedTuple):

@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pfp._arrays import offsets_of
+from pfp._base.arrays import offsets_of
+from pfp._base.types import Bytes, Ints
 from pfp._formats.run_files import RunFile
 from pfp._index.steps import (
     LANES,
@@ -16,9 +17,8 @@ from pfp._index.steps import (
     prefetch_keys,
     value_at,
 )
-from pfp._intrinsics import prefetch, signed
-from pfp._jit import inline, kernel
-from pfp._types import Bytes, Ints
+from pfp._kernels.intrinsics import prefetch, signed
+from pfp._kernels.jit import inline, kernel
 
 _AHEAD = 12  # lanes
 _LANE = np.dtype(

@@ -9,16 +9,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pfp._alphabet import reverse_complement
-from pfp._arrays import equal_shares, offsets_of
-from pfp._errors import PfpError
+from pfp._base.arrays import equal_shares, offsets_of
+from pfp._base.errors import PfpError
+from pfp._base.types import Bytes, Ints
 from pfp._formats.run_files import RunFile
 from pfp._index.samples import Samples, load_samples
 from pfp._index.search import Matches, load_lf, search
 from pfp._index.walks import TextReader
-from pfp._jit import kernel
-from pfp._threads import ordered_map
-from pfp._types import Bytes, Ints
+from pfp._kernels.jit import kernel
+from pfp._model.alphabet import reverse_complement
+from pfp._system.threads import ordered_map
 
 _HITS_AT_ONCE = 1 << 16
 

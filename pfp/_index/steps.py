@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._arrays import index_dtype
-from pfp._intrinsics import prefetch, signed
-from pfp._jit import inline, kernel
-from pfp._types import Ints
+from pfp._base.arrays import index_dtype
+from pfp._base.types import Ints
+from pfp._kernels.intrinsics import prefetch, signed
+from pfp._kernels.jit import inline, kernel
 
 LANES = 64  # walks that advance in turn, so that their cache misses overlap
 _BLOCK = 1 << 20

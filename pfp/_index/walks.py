@@ -8,8 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pfp._arrays import index_dtype, offsets_of
-from pfp._errors import PfpError
+from pfp._base.arrays import index_dtype, offsets_of
+from pfp._base.errors import PfpError
+from pfp._base.types import Bytes, Ints
 from pfp._formats.run_files import RunFile
 from pfp._index.steps import (
     LANES,
@@ -22,11 +23,10 @@ from pfp._index.steps import (
     prefetch_keys,
     value_at,
 )
-from pfp._intrinsics import prefetch, signed
-from pfp._jit import kernel
-from pfp._progress import progress
-from pfp._runs import NO_SAMPLES, Runs, concatenate
-from pfp._types import Bytes, Ints
+from pfp._kernels.intrinsics import prefetch, signed
+from pfp._kernels.jit import kernel
+from pfp._model.runs import NO_SAMPLES, Runs, concatenate
+from pfp._system.progress import progress
 
 _SPACING_BITS = 13
 _WALKS_AT_ONCE = 1024

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._edits import spell, spelled
-from pfp._intrinsics import copy, prefetch, signed
-from pfp._jit import inline, kernel
+from pfp._base.types import Bytes, Ints
+from pfp._kernels.intrinsics import copy, prefetch, signed
+from pfp._kernels.jit import inline, kernel
+from pfp._kernels.strings import SLACK
+from pfp._model.edits import spell, spelled
+from pfp._model.text import EditedRecord, Edits
 from pfp._parse.scanner import Piece, Scanned, Scanner, note_unknown, room_for, scan
 from pfp._parse.table import UNKNOWN, Table, find
 from pfp._parse.triggers import Trigger, find_triggers
-from pfp._strings import SLACK
-from pfp._text import EditedRecord, Edits
-from pfp._types import Bytes, Ints
 
 
 class Reference(NamedTuple):

@@ -7,12 +7,12 @@ from itertools import islice
 
 import numpy as np
 
+from pfp._base.types import Bytes
+from pfp._model.text import EditedRecord
 from pfp._parse.edits import Reference, cut_edited, parse_reference
 from pfp._parse.model import Parse
 from pfp._parse.scanner import Piece, Scanned, Scanner
 from pfp._parse.table import UNKNOWN
-from pfp._text import EditedRecord
-from pfp._types import Bytes
 
 Part = Bytes | EditedRecord
 _PARTS_A_THREAD = 4

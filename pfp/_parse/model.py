@@ -7,13 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from pfp._arrays import offsets_of
-from pfp._intrinsics import copy
-from pfp._jit import kernel
-from pfp._options import ParseOptions
-from pfp._strings import SLACK
-from pfp._text import Catalog
-from pfp._types import Bytes, Ints
+from pfp._base.arrays import offsets_of
+from pfp._base.types import Bytes, Ints
+from pfp._kernels.intrinsics import copy
+from pfp._kernels.jit import kernel
+from pfp._kernels.strings import SLACK
+from pfp._model.options import ParseOptions
+from pfp._model.text import Catalog
 
 _BLOCK = 1 << 20
 

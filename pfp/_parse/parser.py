@@ -5,17 +5,17 @@ from functools import partial
 
 import numpy as np
 
-from pfp._allocator import release_freed_memory
-from pfp._arrays import inverse, with_room
-from pfp._options import ParseOptions
+from pfp._base.arrays import inverse, with_room
+from pfp._base.types import Ints
+from pfp._kernels.strings import sorted_order
+from pfp._model.options import ParseOptions
+from pfp._model.text import Catalog
 from pfp._parse.model import Dictionary, Parse
 from pfp._parse.scanner import Scanner
 from pfp._parse.table import PhraseTable
 from pfp._parse.triggers import Trigger, hash_trigger, karp_rabin_trigger, listed_trigger
-from pfp._strings import sorted_order
-from pfp._text import Catalog
-from pfp._threads import run_all
-from pfp._types import Ints
+from pfp._system.allocator import release_freed_memory
+from pfp._system.threads import run_all
 
 GROUP_MODULUS = 16  # phrases a group, on average
 _NUMBER_BYTES = 4

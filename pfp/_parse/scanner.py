@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._arrays import with_room
-from pfp._jit import inline, kernel
+from pfp._base.arrays import with_room
+from pfp._base.types import Bytes, Ints
+from pfp._kernels.jit import inline, kernel
+from pfp._kernels.strings import SLACK
 from pfp._parse.table import UNKNOWN, PhraseTable, Table, find, match_end
 from pfp._parse.triggers import Trigger, next_trigger
-from pfp._strings import SLACK
-from pfp._types import Bytes, Ints
 
 _BATCH = 1 << 16
 

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._arrays import with_room
-from pfp._errors import PfpError
-from pfp._intrinsics import copy, equal, load_word, signed
-from pfp._jit import inline, kernel, subroutine
+from pfp._base.arrays import with_room
+from pfp._base.errors import PfpError
+from pfp._base.types import Bytes, Ints
+from pfp._kernels.intrinsics import copy, equal, load_word, signed
+from pfp._kernels.jit import inline, kernel, subroutine
+from pfp._kernels.strings import SLACK
 from pfp._parse.triggers import low_bytes
-from pfp._strings import SLACK
-from pfp._types import Bytes, Ints
 
 UNKNOWN = 2**32 - 1
 MOST_PHRASES = UNKNOWN - 1

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._errors import UsageError
-from pfp._intrinsics import load_word, signed
-from pfp._jit import inline, kernel, subroutine
-from pfp._types import Bytes, Ints
+from pfp._base.errors import UsageError
+from pfp._base.types import Bytes, Ints
+from pfp._kernels.intrinsics import load_word, signed
+from pfp._kernels.jit import inline, kernel, subroutine
 
 _HASH, _KARP_RABIN, _LISTED = range(3)
 _KARP_RABIN_PRIME = 1_999_999_973

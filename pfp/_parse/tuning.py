@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
 
-from pfp._options import ParseOptions
+from pfp._model.options import ParseOptions
+from pfp._model.text import EditedRecord
 from pfp._parse.feeding import Part, feed_parts
 from pfp._parse.parser import Parser
-from pfp._text import EditedRecord
 
 _CANDIDATES = ((8, 25), (10, 50), (10, 100), (12, 200))
 _SAMPLE_BYTES = 24 << 20

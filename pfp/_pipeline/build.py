@@ -3,25 +3,28 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, get_args
 
-from pfp._errors import UsageError
-from pfp._memory import Budget
-from pfp._options import ParseOptions, positive
+from pfp._base.errors import UsageError
+from pfp._base.types import Bytes, StrPath
+from pfp._bwt.build import sort_parse, text_runs
+from pfp._formats.bigbwt import ParsedText
+from pfp._formats.bwt_input import read_bwt
+from pfp._formats.container import has_magic
+from pfp._formats.parse_files import KeptText, write_parse
+from pfp._index.walks import back_step
+from pfp._model.text import TextSource
+from pfp._parse.model import Parse
 from pfp._pipeline import simple
 from pfp._pipeline.inputs import Inputs, MemoryText, open_source, paths_of
+from pfp._pipeline.parsing import describe, parse_source
+from pfp._pipeline.settings import Settings
 from pfp._pipeline.sinks import Sinks
-from pfp._stats import Stats
-from pfp._text import TextOptions, TextSource
-from pfp._types import Bytes, StrPath
-
-if TYPE_CHECKING:
-    from pfp._parse.model import Parse
+from pfp._system.memory import Budget
+from pfp._system.stats import Stats
 
 log = logging.getLogger(__name__)
-Method = Literal["pfp", "simplebwt"]
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,6 @@ class FromParse:
 
     def is_kept(self) -> bool:
         """A prefix is often the name of the text itself, so the other files decide."""
-        from pfp._formats.container import has_magic
 
         return has_magic(self.path) or (
             Path(self.path).exists() and not Path(f"{self.path}.dict").exists()
@@ -45,21 +47,6 @@ class FromBwt:
 
 
 Origin = Inputs | FromParse | FromBwt
-
-
-@dataclass(frozen=True, kw_only=True)
-class Settings:
-    text: TextOptions = field(default_factory=TextOptions)
-    parse: ParseOptions = field(default_factory=ParseOptions)
-    method: Method = "pfp"
-    threads: int = 1
-    max_memory: int | str | None = None
-    check: bool = False
-
-    def __post_init__(self) -> None:
-        positive("threads", self.threads)
-        if self.method not in get_args(Method):
-            raise UsageError(f"method is {self.method!r}, not pfp or simplebwt")
 
 
 def files_of(origin: Origin) -> list[StrPath]:
@@ -88,9 +75,6 @@ def build(origin: Origin, sinks: Sinks, settings: Settings, stats: Stats) -> Non
 @contextmanager
 def open_origin(origin: Inputs | FromParse, settings: Settings) -> Iterator[TextSource]:
     if isinstance(origin, FromParse):
-        from pfp._formats.bigbwt import ParsedText
-        from pfp._formats.parse_files import KeptText
-
         yield KeptText(origin.path) if origin.is_kept() else ParsedText(origin.path)
     else:
         with open_source(origin, settings.text, settings.threads) as source:
@@ -103,13 +87,8 @@ def _build_by_parsing(
     with stats.phase("parse"):
         parse, text = _parse(origin, settings, budget)
 
-    from pfp._bwt.build import sort_parse, text_runs
-    from pfp._pipeline.parsing import describe
-
     describe(parse, stats)
     if kept := sinks.streams.get("kept_parse"):
-        from pfp._formats.parse_files import write_parse
-
         write_parse(kept, parse)
     catalog = parse.catalog
     with stats.phase("sort"):
@@ -129,28 +108,23 @@ def _build_by_parsing(
 
 def _parse(
     origin: Inputs | FromParse, settings: Settings, budget: Budget
-) -> tuple["Parse", Bytes | None]:
+) -> tuple[Parse, Bytes | None]:
     """The parse, and the whole text if the result is to be checked."""
     with open_origin(origin, settings) as source:
-        from pfp._pipeline.parsing import parse_source
-
         text, catalog = simple.read_text(source, budget) if settings.check else (None, None)
-        if kept := getattr(source, "parse", None):
-            return kept, text
+        if isinstance(source, KeptText):
+            return source.parse, text
         if text is not None and catalog is not None:
             source = MemoryText(text[:-1], catalog)
         return parse_source(source, settings.parse, settings.threads, budget), text
 
 
 def _convert(path: StrPath, sinks: Sinks, stats: Stats) -> None:
-    from pfp._formats.bwt_input import read_bwt
 
     with stats.phase("read"):
         bwt = read_bwt(path)
     runs = bwt.blocks(samples=bwt.has_samples and sinks.outputs.want_samples)
     if sinks.outputs.need_samples and not bwt.has_samples:
-        from pfp._index.walks import back_step
-
         with stats.phase("bwtscan"):
             runs = iter([back_step(bwt)])
     with stats.phase("emit"):

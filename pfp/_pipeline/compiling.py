@@ -8,18 +8,20 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from pfp import _variants
 from pfp._formats.container import Stored
 from pfp._formats.run_files import RunFile, RunWriter
 from pfp._index.searcher import Searcher
-from pfp._pipeline.build import FromBwt, Origin, Settings, build
+from pfp._model.runs import Runs
+from pfp._model.text import Catalog
+from pfp._pipeline.build import FromBwt, Origin, build
 from pfp._pipeline.convert import verify
 from pfp._pipeline.inputs import Haplotypes
 from pfp._pipeline.queries import Query, locate_patterns
+from pfp._pipeline.settings import Settings
 from pfp._pipeline.sinks import Outputs, open_sinks
-from pfp._runs import Runs
-from pfp._stats import Stats
-from pfp._text import Catalog
+from pfp._system.stats import Stats
+from pfp._variants import write_consensus
+from pfp._variants.simulate import write_simulation
 
 
 def compile_kernels() -> None:
@@ -42,8 +44,8 @@ def _run_commands(folder: Path) -> None:
     bases = "".join(random.Random(0).choices("ACGT", k=100_000))
     reference, vcf, bwt, index = (folder / name for name in ("r.fa", "v.vcf", "x.bwt", "x.pfi"))
     reference.write_text(f">contig\n{bases}{'N' * 5000}{bases}\n")
-    _variants.write_simulation(reference, vcf, haplotypes=4)
-    _variants.write_consensus(reference, vcf, folder / "haplotypes.fa")
+    write_simulation(reference, vcf, haplotypes=4)
+    write_consensus(reference, vcf, folder / "haplotypes.fa")
     run(Haplotypes(reference, vcf), Outputs(bwt=bwt, sa=folder / "x.sa"))
     run(reference, Outputs(bwt=bwt))
     run(FromBwt(bwt), Outputs(bwt=index, form="index", locate=True))

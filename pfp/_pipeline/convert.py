@@ -6,16 +6,20 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from pfp._errors import PfpError
+from pfp._base.errors import PfpError
+from pfp._base.types import Bytes, StrPath
 from pfp._formats.bwt_input import read_bwt
 from pfp._formats.container import Stored, has_magic
+from pfp._formats.plain import expand
 from pfp._formats.run_files import RunFile
-from pfp._output import open_output
-from pfp._pipeline.build import FromParse, Settings, files_of, open_origin
+from pfp._index.search import load_lf
+from pfp._index.walks import TextReader, back_step
+from pfp._model.text import Records
+from pfp._pipeline.build import FromParse, files_of, open_origin
 from pfp._pipeline.inputs import Inputs
-from pfp._progress import progress
-from pfp._text import Records
-from pfp._types import Bytes, StrPath
+from pfp._pipeline.settings import Settings
+from pfp._system.output import open_output
+from pfp._system.progress import progress
 
 
 def write_text(origin: Inputs | FromParse, output: StrPath, settings: Settings) -> None:
@@ -37,8 +41,6 @@ def _copy(chunks: Iterable[Bytes], stream: BinaryIO, size: int | None) -> None:
 
 
 def _text_of(bwt: RunFile) -> Iterator[Bytes]:
-    from pfp._index.search import load_lf
-    from pfp._index.walks import TextReader
 
     return TextReader(bwt, load_lf(bwt)).whole()
 
@@ -92,7 +94,6 @@ def _require_same_records(path: StrPath, stored: Records, given: Records) -> Non
 
 
 def _verify_samples(bwt: RunFile) -> None:
-    from pfp._index.walks import back_step
 
     expected, done = back_step(bwt), 0
     for runs in bwt.blocks(samples=True):
@@ -121,7 +122,6 @@ def describe_file(path: StrPath, *, digest: bool) -> dict[str, Any]:
 
 
 def _digest(bwt: RunFile) -> str:
-    from pfp._formats.plain import expand
 
     digest = hashlib.sha256()
     for runs in bwt.blocks():

@@ -4,10 +4,10 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
+from pfp._base.types import Bytes, StrPath
 from pfp._index.searcher import Searcher
-from pfp._output import open_output
 from pfp._pipeline.queries import open_index
-from pfp._types import Bytes, StrPath
+from pfp._system.output import open_output
 
 _LINE_WIDTH = 60
 _RANGE = re.compile(r"(.*):(\d[\d,]*)-(\d[\d,]*)")

@@ -1,15 +1,51 @@
 """The text of a VCF's haplotypes, with the text options applied to the reference and the edits."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from pfp._alphabet import reverse_complement, symbol_table
-from pfp._edits import apply_edits
-from pfp._text import EditedRecord, Edits, Records, TextOptions
-from pfp._types import Bytes, Ints
-from pfp._variants import Haplotypes
+from pfp import _variants
+from pfp._base.errors import UsageError
+from pfp._base.types import Bytes, Ints, StrPath
+from pfp._model.alphabet import reverse_complement, symbol_table
+from pfp._model.edits import EditedSource
+from pfp._model.text import EditedRecord, Edits, Records, TextOptions
+
+
+@dataclass(frozen=True)
+class Haplotypes:
+    """Haplotypes of a VCF as an input. They are parsed from their variants and never written.
+
+    Attributes:
+        reference: the sequences that the variants were called against.
+        vcf: a sorted VCF or BCF file with genotypes.
+        samples: only these samples, in the order of the VCF.
+        haplotypes: only the first so many haplotypes.
+        region: only CONTIG or CONTIG:START-END, counted from 1.
+    """
+
+    reference: StrPath
+    vcf: StrPath
+    _: KW_ONLY
+    samples: Sequence[str] | None = None
+    haplotypes: int | None = None
+    region: str | None = None
+
+    def _paths(self) -> list[StrPath]:
+        return [self.reference, self.vcf]
+
+
+@contextmanager
+def open_haplotype_text(
+    asked: Haplotypes, options: TextOptions, threads: int, share: tuple[int, int] | None
+) -> Iterator["HaplotypeText"]:
+    if options.format == "text":
+        raise UsageError("haplotypes are sequences, and cannot be read as raw text")
+    with _variants.open_haplotypes(**vars(asked), threads=threads, share=share) as haplotypes:
+        yield HaplotypeText(haplotypes, replace(options, format="sequences"))
 
 
 class _Contig(NamedTuple):
@@ -18,8 +54,8 @@ class _Contig(NamedTuple):
     strands: list[Bytes]  # as in the text, with the separator
 
 
-class HaplotypeText:
-    def __init__(self, haplotypes: Haplotypes, options: TextOptions) -> None:
+class HaplotypeText(EditedSource):
+    def __init__(self, haplotypes: _variants.Haplotypes, options: TextOptions) -> None:
         self.options, self.records = options, Records()
         self.size_hint: int | None = haplotypes.size_hint * (1 + options.reverse_complements)
         self._haplotypes = haplotypes
@@ -27,11 +63,7 @@ class HaplotypeText:
         self._separator = np.full(int(options.separators), ord("\n"), np.uint8)
         self._contigs: dict[int, _Contig] = {}
 
-    def chunks(self) -> Iterator[Bytes]:
-        return map(apply_edits, self.edited())
-
     def edited(self) -> Iterator[EditedRecord]:
-        """The text as edited records, which the parser takes without spelling them out."""
         for record in self._haplotypes.records():
             contig = self._contig(record.reference)
             starts, ends, offsets, letters = record.edits

@@ -3,38 +3,18 @@
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import KW_ONLY, dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
 
-from pfp._errors import PfpError, UsageError
+from pfp._base.errors import PfpError, UsageError
+from pfp._base.types import Bytes, StrPath
+from pfp._model.text import Catalog, TextOptions, TextSource
+from pfp._pipeline.haplotype_text import Haplotypes, open_haplotype_text
 from pfp._sources import FileText, open_text
 from pfp._sources.paths import expand
-from pfp._text import Catalog, TextOptions, TextSource
-from pfp._types import Bytes, StrPath
 
 _CHUNK = 1 << 21
-
-
-@dataclass(frozen=True)
-class Haplotypes:
-    """Haplotypes of a VCF as an input. They are parsed from their variants and never written.
-
-    Attributes:
-        reference: the sequences that the variants were called against.
-        vcf: a sorted VCF or BCF file with genotypes.
-        samples: only these samples, in the order of the VCF.
-        haplotypes: only the first so many haplotypes.
-        region: only CONTIG or CONTIG:START-END, counted from 1.
-    """
-
-    reference: StrPath
-    vcf: StrPath
-    _: KW_ONLY
-    samples: Sequence[str] | None = None
-    haplotypes: int | None = None
-    region: str | None = None
 
 
 Inputs: TypeAlias = StrPath | Sequence[StrPath] | bytes | Haplotypes
@@ -70,7 +50,7 @@ def paths_of(inputs: Inputs) -> list[StrPath]:
     if isinstance(inputs, bytes):
         return []
     if isinstance(inputs, Haplotypes):
-        return [inputs.reference, inputs.vcf]
+        return inputs._paths()
     return [*expand([inputs] if isinstance(inputs, str | os.PathLike) else inputs)]
 
 
@@ -82,13 +62,8 @@ def open_source(
     if isinstance(inputs, bytes):
         yield _text_of_bytes(inputs, options)
     elif isinstance(inputs, Haplotypes):
-        from pfp._pipeline.haplotype_text import HaplotypeText
-        from pfp._variants import open_haplotypes
-
-        if options.format == "text":
-            raise UsageError("haplotypes are sequences, and cannot be read as raw text")
-        with open_haplotypes(**vars(inputs), threads=threads, share=share) as haplotypes:
-            yield HaplotypeText(haplotypes, replace(options, format="sequences"))
+        with open_haplotype_text(inputs, options, threads, share) as haplotypes:
+            yield haplotypes
     else:
         paths = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
         text = open_text(paths, options, threads=threads)

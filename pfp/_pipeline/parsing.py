@@ -3,25 +3,22 @@
 import logging
 import os
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, cast
 
+from pfp._base.types import StrPath
 from pfp._formats import bigbwt
-from pfp._memory import MB, Budget
-from pfp._options import ParseOptions
-from pfp._output import open_outputs
+from pfp._model.edits import EditedSource
+from pfp._model.options import ParseOptions
+from pfp._model.text import Catalog, Records, TextOptions, TextSource
 from pfp._parse.feeding import Part, feed_parse, feed_parts
 from pfp._parse.model import Parse
 from pfp._parse.parser import Parser
 from pfp._parse.tuning import choose
-from pfp._pipeline.build import Settings
 from pfp._pipeline.inputs import Inputs, open_source, paths_of
-from pfp._progress import progress
-from pfp._stats import Stats
-from pfp._text import Catalog, Records, TextOptions, TextSource
-from pfp._types import StrPath
-
-if TYPE_CHECKING:
-    from pfp._pipeline.haplotype_text import HaplotypeText
+from pfp._pipeline.settings import Settings
+from pfp._system.memory import MB, Budget
+from pfp._system.output import open_outputs
+from pfp._system.progress import progress
+from pfp._system.stats import Stats
 
 log = logging.getLogger(__name__)
 _LATER_KERNELS = 8 * MB
@@ -91,6 +88,4 @@ def describe(parse: Parse, stats: Stats) -> None:
 
 
 def _parts_of(source: TextSource) -> Iterable[Part]:
-    if hasattr(source, "edited"):
-        return cast("HaplotypeText", source).edited()
-    return source.chunks()
+    return source.edited() if isinstance(source, EditedSource) else source.chunks()

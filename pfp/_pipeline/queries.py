@@ -10,16 +10,16 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
+from pfp._base.types import StrPath
 from pfp._formats.container import Stored
 from pfp._formats.run_files import RunFile
 from pfp._index.bed import bed_lines, pack_names
 from pfp._index.search import Matches
 from pfp._index.searcher import Hits, Searcher
-from pfp._output import open_outputs
 from pfp._sources import PatternBatch, read_patterns
-from pfp._stats import Stats
-from pfp._threads import ordered_map
-from pfp._types import StrPath
+from pfp._system.output import open_outputs
+from pfp._system.stats import Stats
+from pfp._system.threads import ordered_map
 
 log = logging.getLogger(__name__)
 _BATCH = 4096

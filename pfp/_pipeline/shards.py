@@ -5,8 +5,9 @@ from dataclasses import asdict, replace
 from itertools import chain
 from typing import Any, NamedTuple
 
+from pfp._base.errors import PfpError, UsageError
+from pfp._base.types import StrPath
 from pfp._bwt.build import sort_parse, text_runs
-from pfp._errors import PfpError, UsageError
 from pfp._formats.catalog import read_catalog
 from pfp._formats.container import Kind, Stored
 from pfp._formats.parse_files import (
@@ -17,15 +18,14 @@ from pfp._formats.parse_files import (
     write_sorted,
 )
 from pfp._formats.run_files import RunFile, RunWriter
-from pfp._memory import Budget
-from pfp._output import open_output
-from pfp._pipeline.build import Settings
+from pfp._model.runs import Runs, maximal
+from pfp._model.text import TextOptions
 from pfp._pipeline.inputs import Inputs, open_source, paths_of
 from pfp._pipeline.parsing import Collection, parse_source
+from pfp._pipeline.settings import Settings
 from pfp._pipeline.sinks import Outputs, open_sinks
-from pfp._runs import Runs, maximal
-from pfp._text import TextOptions
-from pfp._types import StrPath
+from pfp._system.memory import Budget
+from pfp._system.output import open_output
 
 
 class Shard(NamedTuple):

@@ -5,13 +5,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from pfp._errors import PfpError
-from pfp._memory import Budget
+from pfp._base.errors import PfpError
+from pfp._base.types import Bytes, Ints
+from pfp._model.runs import Runs, maximal, runs_of
+from pfp._model.text import Catalog, TextSource
 from pfp._pipeline.sinks import Sinks
-from pfp._runs import Runs, maximal, runs_of
-from pfp._stats import Stats
-from pfp._text import Catalog, TextSource
-from pfp._types import Bytes, Ints
+from pfp._system.memory import Budget
+from pfp._system.stats import Stats
 
 _BLOCK = 1 << 18
 

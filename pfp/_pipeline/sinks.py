@@ -7,14 +7,17 @@ from typing import BinaryIO, Literal
 
 import numpy as np
 
-from pfp._arrays import offsets_of
-from pfp._errors import PfpError, UsageError
+from pfp._base.arrays import offsets_of
+from pfp._base.errors import PfpError, UsageError
+from pfp._base.types import StrPath
 from pfp._formats.five_bytes import five_bytes, require_five_bytes
-from pfp._output import open_outputs
-from pfp._progress import progress
-from pfp._runs import Runs, concatenate
-from pfp._text import Catalog
-from pfp._types import StrPath
+from pfp._formats.plain import expand
+from pfp._formats.run_files import RunWriter
+from pfp._index.samples import suffix_array
+from pfp._model.runs import Runs, concatenate
+from pfp._model.text import Catalog
+from pfp._system.output import open_outputs
+from pfp._system.progress import progress
 
 Form = Literal["plain", "rle", "index"]
 
@@ -83,7 +86,6 @@ class Sinks:
         return count
 
     def _tap_plain(self, blocks: Iterable[Runs]) -> Iterator[Runs]:
-        from pfp._formats.plain import expand
 
         for runs in blocks:
             for chunk in expand(runs):
@@ -91,7 +93,6 @@ class Sinks:
             yield runs
 
     def _tap_encoded(self, blocks: Iterable[Runs], catalog: Catalog) -> Iterator[Runs]:
-        from pfp._formats.run_files import RunWriter
 
         kind: Literal["index", "rle"] = "index" if self.outputs.form == "index" else "rle"
         writer = RunWriter(self.streams["bwt"], kind, samples=self.outputs.locate)
@@ -117,7 +118,6 @@ def _tap_run_ends(blocks: Iterable[Runs], stream: BinaryIO, *, at_start: bool) -
 
 
 def _tap_suffix_array(blocks: Iterable[Runs], stream: BinaryIO) -> Iterator[Runs]:
-    from pfp._index.samples import suffix_array
 
     runs = concatenate(blocks)
     for block in suffix_array(runs):

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from pfp._output import open_outputs
 from pfp._report import exhibits, wording
 from pfp._report.figures import Drawing, draw
 from pfp._report.findings import findings
 from pfp._report.results import Results
+from pfp._system.output import open_outputs
 
 
 def write_report(tables: Path, html: Path, figures: Path) -> None:

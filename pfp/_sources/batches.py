@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from pfp._types import Bytes, Ints
+from pfp._base.types import Bytes, Ints
 
 NEWLINE = ord("\n")
 UNNAMED = b"unnamed"

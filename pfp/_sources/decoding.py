@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from pfp._errors import PfpError
+from pfp._base.errors import PfpError
 from pfp._sources.streams import Stream
 
 _CRLF = int.from_bytes(b"\r\n", "little")

@@ -4,10 +4,10 @@ import re
 from enum import Enum
 from pathlib import PurePath
 
-from pfp._errors import PfpError
+from pfp._base.errors import PfpError
+from pfp._model.text import Format
 from pfp._sources.decoding import decoded_head
 from pfp._sources.streams import Stream
-from pfp._text import Format
 
 
 class Kind(Enum):

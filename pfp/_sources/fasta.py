@@ -12,7 +12,7 @@ from itertools import chain
 
 import numpy as np
 
-from pfp._errors import PfpError
+from pfp._base.errors import PfpError
 from pfp._sources.batches import LONGEST_HEADER, NEWLINE, UNNAMED, Batch, record_name
 from pfp._sources.decoding import decode_name
 

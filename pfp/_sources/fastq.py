@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from pfp._errors import PfpError
+from pfp._base.errors import PfpError
 from pfp._sources.batches import LONGEST_HEADER, Batch, record_name
 from pfp._sources.decoding import decode_name
 

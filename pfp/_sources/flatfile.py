@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from pfp._errors import PfpError
+from pfp._base.errors import PfpError
 from pfp._sources.batches import Batch
 
 _FIRST_LINE = re.compile(rb"^(?:\xef\xbb\xbf)?(LOCUS |ID   ) *([^\s;]*).*", re.M)

@@ -4,12 +4,12 @@ import logging
 from collections import Counter
 from pathlib import Path
 
-from pfp._errors import PfpError
-from pfp._locations import is_url
+from pfp._base.errors import PfpError
+from pfp._model.text import Format
+from pfp._net.locations import is_url
 from pfp._sources.detect import AS_TEXT, Kind, detect
 from pfp._sources.paths import is_pipe
 from pfp._sources.streams import Stream, display_name
-from pfp._text import Format
 
 log = logging.getLogger(__name__)
 

@@ -6,12 +6,12 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from pfp._errors import PfpError, UsageError
-from pfp._locations import is_url
+from pfp._base.errors import PfpError, UsageError
+from pfp._base.types import StrPath
+from pfp._net.locations import is_url
 from pfp._sources.decoding import decode_name, line_blocks
 from pfp._sources.detect import sequence_kind
 from pfp._sources.streams import Stream
-from pfp._types import StrPath
 
 log = logging.getLogger(__name__)
 

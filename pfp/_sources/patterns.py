@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._errors import PfpError
+from pfp._base.errors import PfpError
+from pfp._base.types import Bytes, Ints, StrPath
 from pfp._sources.batches import whole_records
 from pfp._sources.decoding import decoded_blocks, decoded_head, line_blocks
 from pfp._sources.detect import refuse_impostor, sequence_kind
 from pfp._sources.sequences import read_batches
 from pfp._sources.streams import Stream
-from pfp._types import Bytes, Ints, StrPath
 
 log = logging.getLogger(__name__)
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pfp._errors import PfpError
+from pfp._base.errors import PfpError
+from pfp._base.types import StrPath
 from pfp._sources.batches import NEWLINE, Batch, whole_records
 from pfp._sources.decoding import decode_name, line_blocks
 from pfp._sources.detect import AS_TEXT, Kind, detect
@@ -13,7 +14,6 @@ from pfp._sources.fasta import read_fasta
 from pfp._sources.fastq import read_fastq
 from pfp._sources.flatfile import read_flat_file
 from pfp._sources.streams import Stream
-from pfp._types import StrPath
 
 # Letters, and the marks for gaps, stops and unknowns. Anything else is a sign of damage.
 SEQUENCE_SYMBOLS = (string.ascii_letters + "-.*?~").encode()

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from pfp._alphabet import reverse_complement, symbol_table
+from pfp._base.types import Bytes
+from pfp._model.alphabet import reverse_complement, symbol_table
+from pfp._model.text import TextOptions
 from pfp._sources.batches import NEWLINE, Batch
 from pfp._sources.sequences import SEQUENCE_SYMBOLS, refuse_strays
-from pfp._text import TextOptions
-from pfp._types import Bytes
 
 _A, _Z = b"AZ"
 _CLEAR_LOWER_CASE_BIT = np.uint8(0xDF)

@@ -3,15 +3,16 @@
 import io
 import os
 import re
+import select
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from pfp._errors import PfpError
-from pfp._locations import is_url
-from pfp._types import StrPath
+from pfp._base.errors import PfpError
+from pfp._base.types import StrPath
+from pfp._net.locations import is_url, redacted
 
 CHUNK_SIZE = 2 << 20
 HEAD_SIZE = 1 << 16
@@ -26,14 +27,11 @@ _COMPRESSIONS = {
 _MOST_LAYERS = 4
 _BGZF_HEADER = re.compile(rb"\x1f\x8b\x08\x04.{6}\x06\x00BC\x02\x00(..)", re.S)
 _BGZF_LARGEST_BLOCK = 1 << 16
-_URL = re.compile(r"((?:https?|ftp)://)(?:[^/]*@)?([^?#]*)", re.I)
 
 
 def display_name(path: StrPath) -> str:
-    """What messages call an input. A URL loses its password and query, which may be secret."""
-    if url := _URL.match(os.fspath(path)):
-        return url[1] + url[2]
-    return "standard input" if path == "-" else os.fspath(path)
+    """What messages call an input."""
+    return "standard input" if path == "-" else redacted(os.fspath(path))
 
 
 @contextmanager
@@ -77,7 +75,7 @@ def _open_source(path: StrPath, opened: ExitStack) -> BinaryIO:
             raise PfpError("standard input: cannot read it: it is closed")
         return sys.stdin.buffer
     if is_url(path):
-        from pfp._fetch.stream import open_url
+        from pfp._net.stream import open_url  # loads Requests
 
         return opened.enter_context(open_url(os.fspath(path)))
     try:
@@ -134,8 +132,6 @@ class _Layer(io.RawIOBase):
     def _read_source(self, view: memoryview) -> int:
         try:
             while (count := self._source.readinto(view)) is None:  # a non-blocking pipe
-                import select
-
                 select.select([self._source], [], [])
         except OSError as error:
             raise PfpError(f"{self.label}: cannot read it: {error.strerror or error}") from None

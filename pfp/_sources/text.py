@@ -7,7 +7,9 @@ from pathlib import PurePath
 
 import numpy as np
 
-from pfp._errors import PfpError, UsageError
+from pfp._base.errors import PfpError, UsageError
+from pfp._base.types import Bytes, StrPath
+from pfp._model.text import Records, TextOptions
 from pfp._sources import streams
 from pfp._sources.batches import Batch
 from pfp._sources.decoding import decode_name
@@ -16,9 +18,7 @@ from pfp._sources.paths import expand, is_pipe
 from pfp._sources.sequences import read_batches
 from pfp._sources.spelling import Speller, with_reverse_complements
 from pfp._sources.streams import Stream, display_name
-from pfp._text import Records, TextOptions
-from pfp._threads import read_ahead
-from pfp._types import Bytes, StrPath
+from pfp._system.threads import read_ahead
 
 _CHUNKS_AHEAD = 3
 

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from jsonschema import Draft202012Validator, ValidationError
 
-from pfp._errors import PfpError
+from pfp._base.errors import PfpError
 
 Config: TypeAlias = dict[str, Any]
 

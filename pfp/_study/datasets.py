@@ -8,16 +8,16 @@ from math import ceil
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pfp._errors import PfpError
+from pfp._base.errors import PfpError
 from pfp._fetch.checksums import parse_checksum
-from pfp._locations import check_url, file_name, is_accession, is_url, redacted, resolve
-from pfp._sheets import Genome, default_name, read_sheet
+from pfp._fetch.sheets import Genome, default_name, read_sheet
+from pfp._model.text import TextOptions
+from pfp._net.locations import check_url, file_name, is_accession, is_url, redacted, resolve
 from pfp._sources import read_path_list
 from pfp._sources.paths import expand
 from pfp._study.config import Config
 from pfp._study.estimates import Shape, guess_genomes, guess_haplotypes
 from pfp._study.layout import RUNS, WHOLE, fingerprint, slug
-from pfp._text import TextOptions
 
 
 class Source(NamedTuple):

@@ -5,9 +5,9 @@ from math import ceil, sqrt
 from pathlib import Path
 from typing import NamedTuple
 
+from pfp._model.text import TextOptions
 from pfp._sources.streams import Stream, open_bytes
 from pfp._study.tables import read_json
-from pfp._text import TextOptions
 
 _IDLE_BYTES = 1e9  # with the compiler, and the two Snakemake processes inside a Slurm job
 _IDLE_SECONDS = 300  # enough to compile the kernels on a node that has not done so

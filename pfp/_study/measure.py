@@ -15,7 +15,8 @@ from typing import IO, Any, NamedTuple
 
 import psutil
 
-from pfp._errors import PfpError
+from pfp._base.errors import PfpError
+from pfp._kernels.folder import cache_folder
 from pfp._study.layout import RUNS, SCRATCH, fingerprint
 from pfp._study.tables import OUT_OF_MEMORY, TIMEOUT, read_json, write_json
 
@@ -166,7 +167,6 @@ def _enforce(stopwatch: psutil.Popen, limits: Limits) -> None:
 
 def _writable_cache() -> Path:
     """Without a cache to write to, every timed run would compile."""
-    from pfp._jit import cache_folder
 
     with suppress(OSError):
         cache_folder().mkdir(parents=True, exist_ok=True)

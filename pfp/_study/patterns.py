@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from pfp._errors import PfpError
-from pfp._output import open_output
+from pfp._base.errors import PfpError
+from pfp._base.types import Bytes
 from pfp._study.collection import write_text
 from pfp._study.measure import scratch_folder
-from pfp._types import Bytes
+from pfp._system.output import open_output
 
 _NEWLINE = ord("\n")
 _SEQUENCE_LINES = re.compile(rb"[A-Z*\-.\n]*")

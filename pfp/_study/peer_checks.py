@@ -11,10 +11,10 @@ from string import ascii_uppercase
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from pfp._base.types import Bytes, Ints
 from pfp._study.measure import NoResult
 from pfp._study.steps import file_digest
 from pfp._study.tables import SKIPPED, WRONG_OUTPUT
-from pfp._types import Bytes, Ints
 
 _BLOCK = 1 << 22
 _NEWLINE = ord("\n")

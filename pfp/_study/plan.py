@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import product
 
-from pfp._errors import PfpError
+from pfp._base.errors import PfpError
 from pfp._study.config import Config, nearest
 from pfp._study.datasets import Dataset, Source, flags, make_dataset
 from pfp._study.layout import SCRATCH, WHOLE, Collection, Run, Setting, slug

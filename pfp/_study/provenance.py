@@ -8,13 +8,13 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from pfp._locations import redacted
-from pfp._output import open_output
-from pfp._sheets import write_table
+from pfp._base.cells import write_tsv
+from pfp._net.locations import redacted
 from pfp._study.peers import describe_peer
 from pfp._study.plan import Study
 from pfp._study.steps import Record, file_digest
 from pfp._study.tables import Row
+from pfp._system.output import open_output
 from pfp._version import __version__
 
 _LIBRARIES = ("numba", "llvmlite", "numpy", "pydivsufsort", "pysam")
@@ -24,7 +24,7 @@ def write_checksums(sources: Iterable[str], paths: Iterable[Path], output: Path)
     """The two columns that the record of `pfp fetch genomes` has too."""
     with open_output(output) as stream:
         rows = zip(map(redacted, sources), map(file_digest, paths), strict=True)
-        write_table(stream, ("source", "sha256"), rows)
+        write_tsv(stream, ("source", "sha256"), rows)
 
 
 def provenance(study: Study, timed: list[Row], idle: Record, snakemake_version: str) -> Record:

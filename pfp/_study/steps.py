@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from pfp._errors import PfpError
+from pfp._base.errors import PfpError
 from pfp._study.collection import input_arguments, survey
 from pfp._study.estimates import simplebwt_bytes
 from pfp._study.layout import Setting

@@ -3,13 +3,13 @@
 import csv
 import io
 import json
-import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from pfp._errors import PfpError
-from pfp._output import open_output
+from pfp._base.cells import as_cell, from_cell
+from pfp._base.errors import PfpError
+from pfp._system.output import open_output
 
 # An empty cell is None, whatever the type of its column.
 Row: TypeAlias = dict[str, Any]
@@ -110,10 +110,6 @@ COLUMNS: dict[str, dict[str, type]] = {
     },
 }
 
-# Spreadsheets evaluate a cell that starts like this. An apostrophe in front keeps it text.
-_FORMULA_START = re.compile(r"[=+\-@'\s]")
-_NEEDS_QUOTES = re.compile(r'[\t\r\n",;]')
-
 
 def write_table(folder: Path, table: str, rows: Iterable[Row]) -> None:
     """Write `folder`/`table`.tsv. Keys that are not columns of the table are left out."""
@@ -169,10 +165,7 @@ def _cell(value: Any) -> str:
         return ""
     if isinstance(value, bool):
         return str(value).lower()
-    if not isinstance(value, str):
-        return str(round(value, 4))
-    text = f"'{value}" if _FORMULA_START.match(value) else value
-    return '"{}"'.format(text.replace('"', '""')) if _NEEDS_QUOTES.search(text) else text
+    return as_cell(value) if isinstance(value, str) else str(round(value, 4))
 
 
 def _value(cell: str, kind: type) -> Any:
@@ -180,4 +173,4 @@ def _value(cell: str, kind: type) -> Any:
         return None
     if kind is bool:
         return {"true": True, "false": False}[cell.lower()]
-    return cell.removeprefix("'") if kind is str else kind(cell)
+    return from_cell(cell) if kind is str else kind(cell)

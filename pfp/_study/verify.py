@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from pfp._errors import PfpError
+from pfp._base.errors import PfpError
 from pfp._study.steps import Record
 from pfp._study.tables import OK, WRONG_OUTPUT, read_json
 

@@ -2,11 +2,9 @@
 
 from pfp._variants.consensus import write_consensus
 from pfp._variants.haplotypes import Haplotypes, open_haplotypes
-from pfp._variants.simulate import write_simulation
 
 __all__ = [
     "Haplotypes",
     "open_haplotypes",
     "write_consensus",
-    "write_simulation",
 ]

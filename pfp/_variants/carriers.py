@@ -6,9 +6,9 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from pfp._errors import PfpError
-from pfp._jit import kernel
-from pfp._types import Ints
+from pfp._base.errors import PfpError
+from pfp._base.types import Ints
+from pfp._kernels.jit import kernel
 
 CALLS_IN_MEMORY = 1 << 21
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pfp._edits import apply_edits
-from pfp._output import open_output
-from pfp._progress import progress
-from pfp._text import EditedRecord
-from pfp._types import Bytes, StrPath
+from pfp._base.types import Bytes, StrPath
+from pfp._model.edits import apply_edits
+from pfp._model.text import EditedRecord
+from pfp._system.output import open_output
+from pfp._system.progress import progress
 from pfp._variants.haplotypes import open_haplotypes
 from pfp._variants.writing import write_rendered
 

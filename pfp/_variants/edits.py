@@ -5,11 +5,11 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from pfp._errors import PfpError
-from pfp._intrinsics import prefetch
-from pfp._jit import inline, kernel
-from pfp._text import EditedRecord, Edits
-from pfp._types import Bytes, Ints
+from pfp._base.errors import PfpError
+from pfp._base.types import Bytes, Ints
+from pfp._kernels.intrinsics import prefetch
+from pfp._kernels.jit import inline, kernel
+from pfp._model.text import EditedRecord, Edits
 from pfp._variants.lines import Kind
 from pfp._variants.reference import Segment
 from pfp._variants.scanning import CASE_BIT, is_letter

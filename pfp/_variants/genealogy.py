@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pfp._intrinsics import copy
-from pfp._jit import inline, kernel, subroutine
-from pfp._types import Bytes, Ints
+from pfp._base.types import Bytes, Ints
+from pfp._kernels.intrinsics import copy
+from pfp._kernels.jit import inline, kernel, subroutine
 
 # Rates are for one base and one unit of age. The four values are fitted to 1000 Genomes.
 _MUTATION_RATE = 0.00048
@@ -53,7 +53,7 @@ def draw_genealogy(haplotypes: int, random: np.random.Generator) -> Genealogy:
     counts = np.arange(leaves, 1, -1)
     heights = np.zeros(nodes)
     heights[leaves:] = random.exponential(2 / (counts * (counts - 1))).cumsum()
-    ages = _age.py_func(heights)  # type: ignore[attr-defined]
+    ages = _age.__wrapped__(heights)  # type: ignore[attr-defined]
     ancestors = np.append(np.arange(nodes - 1, leaves - 1, -1), 0)
     state = random.integers(2**64, size=1, dtype=np.uint64)
     return Genealogy(parents, children, heights, ages, ancestors, np.empty_like(parents), state)

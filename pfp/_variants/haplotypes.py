@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._errors import PfpError, UsageError
+from pfp._base.errors import PfpError, UsageError
+from pfp._base.types import Ints, StrPath
+from pfp._model.text import EditedRecord
 from pfp._sources.streams import display_name
-from pfp._text import EditedRecord
-from pfp._threads import ordered_map
-from pfp._types import Ints, StrPath
+from pfp._system.threads import ordered_map
 from pfp._variants.carriers import Carriers
 from pfp._variants.edits import Editor, Outcome, WrongReference
 from pfp._variants.lines import Role

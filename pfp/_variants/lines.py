@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._intrinsics import copy, load_word
-from pfp._jit import kernel, subroutine
-from pfp._types import Bytes, Ints
+from pfp._base.types import Bytes, Ints
+from pfp._kernels.intrinsics import copy, load_word
+from pfp._kernels.jit import kernel, subroutine
 from pfp._variants.scanning import (
     NEWLINE,
     TAB,

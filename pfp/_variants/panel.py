@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._errors import PfpError
-from pfp._progress import progress
+from pfp._base.errors import PfpError
+from pfp._base.types import Bytes, Ints
 from pfp._sources.decoding import decode_name
-from pfp._threads import ordered_map
-from pfp._types import Bytes, Ints
+from pfp._system.progress import progress
+from pfp._system.threads import ordered_map
 from pfp._variants.carriers import Carriers
 from pfp._variants.lines import ALLELE, CURSOR, Calls, Fault, Tallies, decode_contig
 from pfp._variants.reference import Region

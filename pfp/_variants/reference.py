@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._errors import PfpError, UsageError
+from pfp._base.errors import PfpError, UsageError
+from pfp._base.types import Bytes, StrPath
 from pfp._sources import read_sequences
 from pfp._sources.streams import display_name
-from pfp._types import Bytes, StrPath
 
 NO_END = 1 << 62
 _REGION = re.compile(r"(.+):(\d[\d,]{0,17})(?:-(\d[\d,]{0,17})?)?")

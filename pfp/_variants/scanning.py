@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pfp._intrinsics import load_word
-from pfp._jit import inline, subroutine
-from pfp._types import Bytes
+from pfp._base.types import Bytes
+from pfp._kernels.intrinsics import load_word
+from pfp._kernels.jit import inline, subroutine
 
 TAB, NEWLINE = b"\t\n"
 CASE_BIT = 0x20

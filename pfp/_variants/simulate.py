@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._errors import PfpError, UsageError
-from pfp._output import open_output
-from pfp._progress import progress
+from pfp._base.errors import PfpError, UsageError
+from pfp._base.types import Bytes, StrPath
 from pfp._sources.streams import display_name
-from pfp._types import Bytes, StrPath
+from pfp._system.output import open_output
+from pfp._system.progress import progress
 from pfp._variants.genealogy import draw_genealogy, evolve
 from pfp._variants.reference import NO_END, Segment, read_reference
 from pfp._variants.writing import write_rendered

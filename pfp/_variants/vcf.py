@@ -10,10 +10,10 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import Any
 
-from pfp._errors import PfpError
+from pfp._base.errors import PfpError
+from pfp._base.types import StrPath
 from pfp._sources.decoding import decode_name, line_blocks
 from pfp._sources.streams import CHUNK_SIZE, Stream
-from pfp._types import StrPath
 from pfp._variants.reference import NO_END, Region
 from pfp._variants.writing import BGZF_END
 

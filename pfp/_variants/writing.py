@@ -7,8 +7,8 @@ from typing import BinaryIO, TypeVar
 
 from isal import isal_zlib
 
-from pfp._threads import ordered_map
-from pfp._types import Bytes, StrPath
+from pfp._base.types import Bytes, StrPath
+from pfp._system.threads import ordered_map
 
 Item = TypeVar("Item")
 

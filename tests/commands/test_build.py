@@ -10,7 +10,7 @@ import oracles
 import pytest
 
 import pfp
-from pfp._bwt import build
+from pfp._pipeline import build
 
 PFP = [sys.executable, "-m", "pfp"]
 
@@ -167,9 +167,9 @@ def test_usage_errors(pfp_cli, text, arguments, message):
 
 
 def test_help_lists_every_command(pfp_cli):
-    from pfp._cli.app import _COMMANDS
+    from pfp._cli.commands import COMMANDS
 
     overview = pfp_cli("--help").out.decode()
-    for name in _COMMANDS:
+    for name in COMMANDS:
         assert name in overview
         assert f"pfp {name}" in pfp_cli(name, "--help").out.decode()

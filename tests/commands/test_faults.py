@@ -13,8 +13,8 @@ import oracles
 import pytest
 
 import pfp
-from pfp import _memory
 from pfp._formats.five_bytes import require_five_bytes
+from pfp._system import memory
 
 PFP = [sys.executable, "-m", "pfp"]
 
@@ -125,7 +125,7 @@ def test_a_closed_pipe_ends_quietly(command):
 @pytest.mark.parametrize("method", ["pfp", "simplebwt"])
 def test_a_small_machine_is_told_the_need_early(pfp_cli, monkeypatch, method):
     Path("unrelated").write_bytes(oracles.random_bases(5_000_000))
-    monkeypatch.setattr(_memory, "_machine_memory", lambda: 10**7)
+    monkeypatch.setattr(memory, "_machine_memory", lambda: 10**7)
     failed = pfp_cli("bwt", "unrelated", "--method", method, status=1)
     assert re.search(r"needs about [\d,]+ MB of memory, but this machine has 10 MB; \w", failed.err)
     assert files() == ["unrelated"]

@@ -57,7 +57,7 @@ def test_a_collection_at_the_usual_sizes(p):
 
 @given(oracles.texts, st.integers(1, 4), st.integers(1, 6), shrunk.sizes)
 def test_the_64_bit_path(text, w, p, sizes):
-    with shrunk.using({**sizes, "_arrays.NARROW_LIMIT": 0}):
+    with shrunk.using({**sizes, "_base.arrays.NARROW_LIMIT": 0}):
         assert pfp.bwt(text, w=w, p=p) == oracles.bwt(text)
 
 

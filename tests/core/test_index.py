@@ -19,7 +19,7 @@ def hits_of(hits):
 def test_any_bytes_agree_with_a_scan(text, places, others, wide, sizes):
     patterns = [text[at : at + size] for at, size in places] + others + [text, text + b"A"]
     expected = [oracles.occurrences(text, pattern) for pattern in patterns]
-    with shrunk.using({**sizes, "_arrays.NARROW_LIMIT": 0 if wide else 2**31 - 1}):
+    with shrunk.using({**sizes, "_base.arrays.NARROW_LIMIT": 0 if wide else 2**31 - 1}):
         index = pfp.Index.build(text, locate=True, w=2, p=3)
         assert index.count(patterns).tolist() == list(map(len, expected))
         assert hits_of(index.locate(patterns, threads=2)) == [

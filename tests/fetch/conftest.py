@@ -1,7 +1,8 @@
 import pytest
 from loopback import Loopback
 
-from pfp._fetch import cache, ncbi, stream
+from pfp._fetch import cache, ncbi
+from pfp._net import stream
 
 
 @pytest.fixture

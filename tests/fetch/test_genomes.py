@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 from loopback import Loopback, Reply
 
 from pfp._fetch import ncbi
-from pfp._sheets import read_sheet
+from pfp._fetch.sheets import read_sheet
 from pfp._sources import read_path_list
 
 ACCESSION = "GCF_000005845.2"

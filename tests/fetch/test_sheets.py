@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pfp import PfpError
-from pfp._sheets import Genome, read_sheet, write_sheet
+from pfp._fetch.sheets import Genome, read_sheet, write_sheet
 
 MD5 = "0123456789abcdef" * 2
 URL = "http://127.0.0.1/a;b,c.fa.gz"

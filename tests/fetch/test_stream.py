@@ -17,7 +17,7 @@ from pyftpdlib.ioloop import IOLoop
 from pyftpdlib.servers import FTPServer
 
 from pfp import PfpError
-from pfp._fetch.stream import open_url
+from pfp._net.stream import open_url
 
 DATA = random.Random(1).randbytes(300_000)
 OTHER = random.Random(2).randbytes(300_000)
@@ -82,7 +82,7 @@ def test_a_range_that_starts_elsewhere_is_not_used(server):
 
 
 def test_a_stalled_connection_is_replaced(server, monkeypatch):
-    monkeypatch.setattr("pfp._fetch.transfers._TIMEOUT_SECONDS", 0.2)
+    monkeypatch.setattr("pfp._net.transfers._TIMEOUT_SECONDS", 0.2)
     server.answer_first("a", File(body=DATA, stall_after=70_000))
     assert read(server.add("a", DATA)) == DATA
 

@@ -5,7 +5,7 @@ from matplotlib.image import imread
 from report import made_up
 from report.reading import Report, words
 
-from pfp._errors import PfpError
+from pfp._base.errors import PfpError
 from pfp._report import write_report
 from pfp._study.tables import EXPERIMENTS
 

@@ -21,8 +21,8 @@ from sources.reading import (
 )
 
 from pfp import PfpError
+from pfp._model.text import TextOptions
 from pfp._sources import open_text, read_sequences
-from pfp._text import TextOptions
 
 RECORDS = [("one", bases(130, 1, b"ACGTacgtNR")), ("two", b"g"), ("three", bases(60, 2))]
 FILES = {

@@ -7,9 +7,9 @@ import pytest
 from sources.reading import read, text_of
 
 from pfp import PfpError
-from pfp._errors import UsageError
+from pfp._base.errors import UsageError
+from pfp._model.text import TextOptions
 from pfp._sources import open_text, read_path_list
-from pfp._text import TextOptions
 
 PAGE = b"\n<!DOCTYPE html>\n<html><body>404</body></html>\n"
 

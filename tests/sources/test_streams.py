@@ -24,8 +24,8 @@ from sources.reading import (
 )
 
 from pfp import PfpError
+from pfp._model.text import TextOptions
 from pfp._sources import open_bytes, open_text
-from pfp._text import TextOptions
 
 RECORDS = [("a", bases(150_000)), ("b", b"ACGT")]
 FASTA = as_fasta(RECORDS)
@@ -109,7 +109,7 @@ def test_urls_are_streamed_and_their_secrets_not_logged(site, write, caplog):
         source = open_text(urls, TextOptions())
         assert source.count_records() == 4
         assert b"".join(source.chunks()) == expected(RECORDS * 2)[0]
-    assert f"{site}/a.fa.gz: FASTA (gzip)" in caplog.text
+    assert f"{site}/a.fa.gz?token=***: FASTA (gzip)" in caplog.text
     assert "secret" not in caplog.text
 
 

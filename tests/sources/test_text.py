@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from sources.reading import as_fasta, as_fastq, chunk_size, read, text_of
 
 from pfp import PfpError
-from pfp._alphabet import reverse_complement, symbol_table
-from pfp._errors import UsageError
+from pfp._base.errors import UsageError
+from pfp._model.alphabet import reverse_complement, symbol_table
+from pfp._model.text import TextOptions
 from pfp._sources import open_text
-from pfp._text import TextOptions
 
 text_options = st.builds(
     TextOptions,

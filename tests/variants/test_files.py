@@ -12,9 +12,10 @@ import pysam.bcftools
 import pytest
 from variants.files import REFERENCE, parse_fasta, vcf_text, write_bcf, write_bgzf
 
-from pfp._edits import apply_edits
-from pfp._errors import PfpError
-from pfp._variants import open_haplotypes, write_simulation
+from pfp._base.errors import PfpError
+from pfp._model.edits import apply_edits
+from pfp._variants import open_haplotypes
+from pfp._variants.simulate import write_simulation
 
 ROWS = ["c0:1 A T 1|1 1|1", "2 C T 1|0 0|0", "5 A AGG 0|1 1|1", "9 ACG A 0|0 0|1"]
 TEXT = vcf_text(ROWS, samples=["Zoë", "B"], contigs=["c1", "c0"])

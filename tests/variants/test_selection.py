@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from variants.files import REFERENCE, vcf_text
 
-from pfp._edits import apply_edits
-from pfp._errors import UsageError
+from pfp._base.errors import UsageError
+from pfp._model.edits import apply_edits
 from pfp._variants import open_haplotypes
 
 ROWS = ["1 A C 1|0 0|0 0|1", "2 C T 0|0 1|1 0|1"]

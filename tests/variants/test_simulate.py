@@ -6,7 +6,8 @@ import numpy as np
 import pysam
 import pytest
 
-from pfp._variants import genealogy, write_simulation
+from pfp._variants import genealogy
+from pfp._variants.simulate import write_simulation
 
 LENGTH = 1_000_000
 

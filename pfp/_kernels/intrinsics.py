@@ -1,18 +1,19 @@
 """The machine operations that Numba has no Python spelling for. Only kernels call them."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic as _intrinsic
 
-_WORD = ir.IntType(64)
-_INT = ir.IntType(32)
-# Callers leave out the first parameter, which a type checker cannot know.
-intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = _intrinsic
+from pfp._kernels.jit import DeferredModule, intrinsic
+
+if TYPE_CHECKING:
+    from llvmlite import ir
+    from numba import types
+    from numba.core import cgutils
+else:
+    ir, types, cgutils = map(DeferredModule, ("llvmlite.ir", "numba.types", "numba.core.cgutils"))
+
 # A plain 64-bit integer. Numba would keep an unsigned type, or compile a callee for a literal.
 signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
@@ -29,11 +30,11 @@ def load_word(_typing: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         if context.enable_boundscheck:
             view = context.make_array(array)(context, builder, arguments[0])
-            last = builder.add(arguments[1], _WORD(64 // array.dtype.bitwidth - 1))
+            last = builder.add(arguments[1], ir.IntType(64)(64 // array.dtype.bitwidth - 1))
             for position in (arguments[1], last):
                 cgutils.do_boundscheck(context, builder, position, view.nitems)
         address = _address(context, builder, signature.args[0], *arguments)
-        return builder.load(builder.bitcast(address, _WORD.as_pointer()), align=1)
+        return builder.load(builder.bitcast(address, ir.IntType(64).as_pointer()), align=1)
 
     return types.uint64(array, types.int64), generate
 
@@ -44,9 +45,10 @@ def prefetch(_typing: Any, array: Any, index: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address = _address(context, builder, signature.args[0], *arguments)
-        function_type = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT, _INT, _INT])
+        flag = ir.IntType(32)
+        function_type = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, flag, flag, flag])
         function = cgutils.get_or_insert_function(builder.module, function_type, "llvm.prefetch.p0")
-        builder.call(function, [address, _INT(0), _INT(3), _INT(1)])  # read, keep, data
+        builder.call(function, [address, flag(0), flag(3), flag(1)])  # read, keep, data
         return context.get_dummy_value()
 
     return types.void(array, types.int64), generate
@@ -74,10 +76,13 @@ def equal(_typing: Any, left: Any, at: Any, right: Any, start: Any, count: Any) 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         one = _address(context, builder, left, *arguments[0:2])
         other = _address(context, builder, right, *arguments[2:4])
-        function_type = ir.FunctionType(_INT, [cgutils.voidptr_t, cgutils.voidptr_t, _WORD])
+        verdict = ir.IntType(32)
+        function_type = ir.FunctionType(
+            verdict, [cgutils.voidptr_t, cgutils.voidptr_t, ir.IntType(64)]
+        )
         function = cgutils.get_or_insert_function(builder.module, function_type, "memcmp")
         return builder.icmp_signed(
-            "==", builder.call(function, [one, other, arguments[4]]), _INT(0)
+            "==", builder.call(function, [one, other, arguments[4]]), verdict(0)
         )
 
     return types.boolean(left, types.int64, right, types.int64, types.int64), generate

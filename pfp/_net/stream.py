@@ -8,9 +8,9 @@ from typing import Any, BinaryIO, NamedTuple
 
 import tenacity
 
-from pfp._errors import PfpError
-from pfp._fetch.transfers import Request, Setback, Transfer, sorting_failures, start_transfer
-from pfp._locations import check_url
+from pfp._base.errors import PfpError
+from pfp._net.locations import check_url
+from pfp._net.transfers import Request, Setback, Transfer, sorting_failures, start_transfer
 
 log = logging.getLogger(__name__)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._types import Ints
+from pfp._base.types import Ints
 
 NO_SAMPLES = np.empty(0, np.int64)
 

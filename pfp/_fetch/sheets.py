@@ -7,14 +7,15 @@ import logging
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from pfp._errors import PfpError
+from pfp._base.cells import from_cell, write_tsv
+from pfp._base.errors import PfpError
+from pfp._base.types import StrPath
 from pfp._fetch.checksums import parse_checksum
-from pfp._locations import file_name, is_accession, is_url, redacted, resolve
-from pfp._types import StrPath
+from pfp._net.locations import file_name, is_accession, is_url, redacted, resolve
 
 log = logging.getLogger(__name__)
 
@@ -32,8 +33,6 @@ _PADDING = re.compile(r"^[\s\u200b\ufeff]+|[\s\u200b\ufeff]+$")
 _SUFFIXES = re.compile(
     r"(?<=.)(\.(fa|fas|fasta|fna|fq|fastq|gb|gbk|gbff|embl|txt))?(\.(gz|bgz|xz|bz2|zst))?$", re.I
 )
-# Apostrophes count too, so that adding one and removing one are exact inverses.
-_FORMULA = re.compile(r"'*[=+\-@]")
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 _END = "\0"
 
@@ -72,16 +71,7 @@ def read_sheet(path: StrPath) -> list[Genome]:
 def write_sheet(stream: BinaryIO, genomes: Iterable[Genome]) -> None:
     """Write a sheet that `read_sheet` reads back."""
     rows = ((name, source, checksum or "") for name, source, checksum in genomes)
-    write_table(stream, Genome._fields, rows)
-
-
-def write_table(stream: BinaryIO, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """Write UTF-8 TSV, with an apostrophe before what a spreadsheet would take for a formula."""
-    text = io.StringIO()
-    table = csv.writer(text, delimiter="\t", lineterminator="\n")
-    table.writerow(header)
-    table.writerows([f"'{cell}" if _FORMULA.match(cell) else cell for cell in row] for row in rows)
-    stream.write(text.getvalue().encode(errors="surrogateescape"))
+    write_tsv(stream, Genome._fields, rows)
 
 
 def default_name(source: str) -> str:
@@ -198,4 +188,4 @@ def _cell(role: str, header: list[str], cells: list[str]) -> str:
         titles = " and ".join(title for title, _ in filled)
         raise PfpError(f"the columns {titles} each give a {role}; rename all but one of them")
     cell = filled[0][1] if filled else ""
-    return cell.removeprefix("'") if _FORMULA.match(cell) else cell
+    return from_cell(cell)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, BinaryIO
 
-from pfp._memory import peak_memory
+from pfp._system.memory import peak_memory
 from pfp._version import __version__
 
 SCHEMA_VERSION = 1

@@ -7,21 +7,22 @@ from typing import Literal, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from pfp._arrays import offsets_of
+from pfp._base.arrays import offsets_of
+from pfp._base.types import Ints, StrPath
 from pfp._formats.container import Stored
 from pfp._formats.run_files import RunFile
 from pfp._index.search import Matches
 from pfp._index.searcher import Hits, Searcher, empty_hits
-from pfp._options import ParseOptions, positive
-from pfp._output import open_output
-from pfp._pipeline.build import Settings, build
+from pfp._model.options import ParseOptions, positive
+from pfp._model.text import TextOptions
+from pfp._pipeline.build import build
 from pfp._pipeline.inputs import Inputs
 from pfp._pipeline.queries import open_index
+from pfp._pipeline.settings import Settings
 from pfp._pipeline.sinks import Outputs, Sinks
-from pfp._stats import Stats
-from pfp._text import TextOptions
-from pfp._threads import ordered_map
-from pfp._types import Ints, StrPath
+from pfp._system.output import open_output
+from pfp._system.stats import Stats
+from pfp._system.threads import ordered_map
 
 Pattern = str | bytes
 _BATCH = 4096

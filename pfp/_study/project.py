@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from pfp._errors import PfpError
-from pfp._output import open_outputs
+from pfp._base.errors import PfpError
+from pfp._system.output import open_outputs
 
 # pyproject.toml puts the same parts into the wheel.
 _PARTS = ("Snakefile", "config", "envs", "profiles", "resources", "rules", "workflow")
@@ -39,7 +39,7 @@ def write_project(folder: Path) -> int:
 
 def _template() -> dict[Path, bytes]:
     """The workflow's files: inside the package in a wheel, and beside it in a checkout."""
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     root = package / "_template" if (package / "_template").is_dir() else package.parent
     files = {}
     for part in (root / name for name in _PARTS):

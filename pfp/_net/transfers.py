@@ -15,8 +15,8 @@ from urllib.parse import unquote, urlsplit
 import requests
 import urllib3
 
-from pfp._errors import PfpError
-from pfp._locations import file_name, redacted
+from pfp._base.errors import PfpError
+from pfp._net.locations import file_name, redacted
 from pfp._version import __version__
 
 _TIMEOUT_SECONDS = 60

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._intrinsics import byte_swap, load_word
-from pfp._jit import inline, kernel, subroutine
-from pfp._types import Bytes, Ints
+from pfp._base.types import Bytes, Ints
+from pfp._kernels.intrinsics import byte_swap, load_word
+from pfp._kernels.jit import inline, kernel, subroutine
 
 SLACK = 8
 POSITION = 2**48 - 1  # the bits of a position that count; the others are carried along

@@ -5,14 +5,15 @@ import re
 from pathlib import Path, PurePosixPath
 from urllib.parse import unquote, urlsplit
 
-from pfp._errors import PfpError
+from pfp._base.errors import PfpError
 
 _SCHEME = re.compile(r"([a-z][a-z0-9+.-]+)://", re.I)
 _ACCESSION = re.compile(r"GC[AF]_[0-9]{9}(\.[0-9]+)?", re.I)
-_SECRETS = re.compile(
-    r"(://[^/:@\s]*:)[^/\s]*(?=@)"
-    r"|([?&][\w-]*(?:key|token|sig|signature|secret|password|credential)=)[^&\s]*",
-    re.I,
+_URL = re.compile(r"(?:https?|ftp)://\S+|(?<=url: )/\S+", re.I)  # the second is urllib3's wording
+_LOGIN = re.compile(r"(://(?:[^/:@]*:)?)[^/]*(?=@)")
+# Servers call their secrets anything, so a query keeps only what is known to name a file.
+_QUERY_VALUE = re.compile(
+    r"([?&#](?!(?:id|db|rettype|retmode|format|v)=)(?:[^=&#]*=)?)[^&#]*", re.I
 )
 
 
@@ -55,4 +56,8 @@ def file_name(source: str) -> str:
 
 def redacted(text: str) -> str:
     """`text` without the passwords, keys and signatures of its URLs, fit for a log or a record."""
-    return _SECRETS.sub(r"\1\2***", text)
+    return _hidden(text) if is_url(text) else _URL.sub(lambda url: _hidden(url[0]), text)
+
+
+def _hidden(url: str) -> str:
+    return _QUERY_VALUE.sub(r"\1***", _LOGIN.sub(r"\1***", url))

@@ -10,10 +10,10 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
-from pfp._errors import PfpError, UsageError
+from pfp._base.errors import PfpError, UsageError
 
 if TYPE_CHECKING:  # NumPy must not load before the command has set up its signals
-    from pfp._types import StrPath
+    from pfp._base.types import StrPath
 
 _unfinished: set[Path] = set()
 

@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple, Protocol, get_args
 
 import numpy as np
 
-from pfp._arrays import offsets_of
-from pfp._errors import UsageError
-from pfp._types import Bytes, Ints
+from pfp._base.arrays import offsets_of
+from pfp._base.errors import UsageError
+from pfp._base.types import Bytes, Ints
 
 Format = Literal["auto", "sequences", "text"]
 NonAcgtn = Literal["keep", "n", "drop"]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pfp._types import Ints
+from pfp._base.types import Ints
 
 # Tests lower this to force the 64-bit path.
 NARROW_LIMIT = 2**31 - 1

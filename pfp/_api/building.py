@@ -7,14 +7,17 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pfp._options import Hash, ParseOptions
+from pfp._base.types import StrPath
+from pfp._model.options import Hash, ParseOptions
+from pfp._model.text import TextOptions
 from pfp._pipeline import build, convert
-from pfp._pipeline.build import FromBwt, Method, Settings
+from pfp._pipeline.build import FromBwt
 from pfp._pipeline.inputs import Inputs, open_source
+from pfp._pipeline.parsing import parse_source
+from pfp._pipeline.settings import Method, Settings
 from pfp._pipeline.sinks import Outputs, Sinks, open_sinks
-from pfp._stats import Stats
-from pfp._text import TextOptions
-from pfp._types import StrPath
+from pfp._system.memory import Budget
+from pfp._system.stats import Stats
 
 _DEFAULTS = TextOptions()
 
@@ -107,8 +110,6 @@ def parse(
     text: TextOptions = _DEFAULTS,
 ) -> Parse:
     """The prefix-free parse, spelled out for study. `hash="bigbwt"` is the paper's trigger."""
-    from pfp._memory import Budget
-    from pfp._pipeline.parsing import parse_source
 
     with open_source(inputs, text, 1) as source:
         made = parse_source(source, _parse_options(w, p, hash, triggers), 1, Budget())

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pfp._text import TextOptions
-from pfp._types import Bytes
+from pfp._base.types import Bytes
+from pfp._model.text import TextOptions
 
 _BASES, _PARTNERS = b"ACGTURYKMBVDH", b"TGCAAYRMKVBHD"
 _COMPLEMENT = bytes.maketrans(_BASES + _BASES.lower(), _PARTNERS + _PARTNERS.lower())

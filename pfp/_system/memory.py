@@ -7,8 +7,8 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from pfp._allocator import release_freed_memory
-from pfp._errors import PfpError, UsageError
+from pfp._base.errors import PfpError, UsageError
+from pfp._system.allocator import release_freed_memory
 
 MB = 10**6
 _UNITS = {"": 1, "K": 10**3, "M": MB, "G": 10**9, "T": 10**12}

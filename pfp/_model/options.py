@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Literal, get_args
 
-from pfp._errors import UsageError
+from pfp._base.errors import UsageError
 
 Hash = Literal["default", "bigbwt"]
 _LARGEST = 2**63 - 1

@@ -1,11 +1,25 @@
-"""Spelling out a record that is given as edits to a reference."""
+"""Texts whose records are given as edits to a reference, and spelling them out."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
 
 import numpy as np
 
-from pfp._intrinsics import copy
-from pfp._jit import kernel
-from pfp._text import EditedRecord, Edits
-from pfp._types import Bytes
+from pfp._base.types import Bytes
+from pfp._kernels.intrinsics import copy
+from pfp._kernels.jit import kernel
+from pfp._model.text import EditedRecord, Edits
+
+
+class EditedSource(ABC):
+    """A text source whose records the parser can take without spelling them out."""
+
+    @abstractmethod
+    def edited(self) -> Iterator[EditedRecord]:
+        """The text as edited records, separators included."""
+
+    def chunks(self) -> Iterator[Bytes]:
+        return map(apply_edits, self.edited())
 
 
 def apply_edits(record: EditedRecord) -> Bytes:

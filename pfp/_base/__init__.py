@@ -1,0 +1,1 @@
+"""Errors, type names and small helpers, which import nothing else of ours."""

@@ -1,0 +1,1 @@
+"""What compiled kernels are made with. Numba is loaded only when one first runs."""

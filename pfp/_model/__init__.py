@@ -1,0 +1,1 @@
+"""What passes between the stages: texts, edits, runs, and the options that shape them."""

@@ -1,0 +1,1 @@
+"""URLs: what they are, and their bytes as a stream that resumes."""

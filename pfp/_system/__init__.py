@@ -1,0 +1,1 @@
+"""The process and its files: outputs, memory, threads, progress and stats."""
