@@ -4,6 +4,7 @@
 COMMANDS = {
     "bwt": ("Build", "build:bwt"),
     "index": ("Build", "build:index"),
+    "export": ("Build", "export:app"),
     "verify": ("Build", "build:verify"),
     "count": ("Search", "search:count"),
     "locate": ("Search", "search:locate"),
