@@ -15,6 +15,7 @@ from pfp._base.cells import from_cell, write_tsv
 from pfp._base.errors import PfpError
 from pfp._base.types import StrPath
 from pfp._fetch.checksums import parse_checksum
+from pfp._model.genomes import without_endings
 from pfp._net.locations import file_name, is_accession, is_url, redacted, resolve
 
 log = logging.getLogger(__name__)
@@ -30,9 +31,6 @@ _ROLES = {
 _DELIMITERS = "\t,;|"
 _NO_VALUE = {"", "-", ".", "na", "n/a", "#n/a", "none", "null"}
 _PADDING = re.compile(r"^[\s\u200b\ufeff]+|[\s\u200b\ufeff]+$")
-_SUFFIXES = re.compile(
-    r"(?<=.)(\.(fa|fas|fasta|fna|fq|fastq|gb|gbk|gbff|embl|txt))?(\.(gz|bgz|xz|bz2|zst))?$", re.I
-)
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 _END = "\0"
 
@@ -43,6 +41,11 @@ class Genome(NamedTuple):
     name: str
     source: str
     checksum: str | None = None
+    is_named: bool = False  # whether `name` was given, rather than taken from the source
+
+    @property
+    def given_name(self) -> str:
+        return self.name if self.is_named else ""
 
 
 class _Row(NamedTuple):
@@ -70,13 +73,13 @@ def read_sheet(path: StrPath) -> list[Genome]:
 
 def write_sheet(stream: BinaryIO, genomes: Iterable[Genome]) -> None:
     """Write a sheet that `read_sheet` reads back."""
-    rows = ((name, source, checksum or "") for name, source, checksum in genomes)
-    write_tsv(stream, Genome._fields, rows)
+    rows = ((genome.given_name, genome.source, genome.checksum or "") for genome in genomes)
+    write_tsv(stream, ("name", "source", "checksum"), rows)
 
 
 def default_name(source: str) -> str:
     """The accession, or the file's name without its format and compression suffixes."""
-    return _SUFFIXES.sub("", file_name(source), count=1)
+    return without_endings(file_name(source))
 
 
 def _read_text(path: StrPath) -> str:
@@ -171,9 +174,8 @@ def _genome(header: list[str], cells: list[str], folder: Path) -> Genome:
         source = source.replace("\\", "/")
     name = re.sub("[\n\xa0]", " ", _cell("name", header, cells))
     checksum = _cell("checksum", header, cells)
-    return Genome(
-        name or default_name(source), source, parse_checksum(checksum) if checksum else None
-    )
+    expected = parse_checksum(checksum) if checksum else None
+    return Genome(name or default_name(source), source, expected, is_named=bool(name))
 
 
 def _cell(role: str, header: list[str], cells: list[str]) -> str:

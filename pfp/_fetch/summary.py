@@ -98,4 +98,4 @@ def _lines(stream: Stream) -> Iterator[str]:
 def _genome(assembly: Assembly) -> Genome:
     folder = assembly["ftp_path"].rstrip("/")
     stem = folder.rpartition("/")[2]
-    return Genome(assembly["assembly_accession"], f"{folder}/{stem}_genomic.fna.gz")
+    return Genome(assembly["assembly_accession"], f"{folder}/{stem}_genomic.fna.gz", is_named=True)

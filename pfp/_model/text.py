@@ -1,15 +1,16 @@
 """The text model: what every source yields and every later stage relies on."""
 
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, Protocol, get_args
 
 import numpy as np
 
-from pfp._base.arrays import offsets_of
+from pfp._base.arrays import index_dtype, offsets_of
 from pfp._base.errors import UsageError
 from pfp._base.types import Bytes, Ints
+from pfp._model.genomes import Basis, Grouping, Stretch, made_unique
 
 Format = Literal["auto", "sequences", "text"]
 NonAcgtn = Literal["keep", "n", "drop"]
@@ -26,6 +27,7 @@ class TextOptions:
         reverse_complements: follow each sequence with its reverse complement.
         separators: end each sequence with a newline, so that no match spans two.
         remove: ASCII characters to leave out of the sequences or the text.
+        prefix_names: name records GENOME#contig.
     """
 
     format: Format = "auto"
@@ -33,6 +35,7 @@ class TextOptions:
     reverse_complements: bool = False
     separators: bool = True
     remove: str = ""
+    prefix_names: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in (("format", get_args(Format)), ("non_acgtn", get_args(NonAcgtn))):
@@ -46,28 +49,72 @@ class TextOptions:
 
 @dataclass
 class Records:
-    """Names and lengths of a text's records, packed because read sets have millions.
+    """Names, lengths and genomes of a text's records, packed because read sets have millions.
 
     A length counts the record's symbols in the text, without separator or reverse complement.
-    Names may repeat here; the index tells them apart.
+    Names are as in the input and may repeat; `Catalog.names` tells them apart.
+    Genomes do not count in comparisons, since renaming a file changes them.
     """
 
     packed_names: bytearray = field(default_factory=bytearray)  # UTF-8, each ended by a newline
     lengths: "array[int]" = field(default_factory=lambda: array("q"))
+    stretches: list[Stretch] = field(default_factory=list, compare=False)
+    genomes_recorded: bool = field(default=True, compare=False)  # else guessed from the names
 
     def __len__(self) -> int:
         return len(self.lengths)
 
-    def append(self, name: str, length: int) -> None:
-        self.packed_names += "_".join(name.split()).encode(errors="replace") + b"\n"
-        self.lengths.append(length)
+    def append(self, name: str, length: int, genome: Grouping | str | None = None) -> None:
+        """Add a record. Without a genome it belongs to its PanSN prefix, or else is one itself."""
+        grouping = Grouping(Basis.NAME, genome) if isinstance(genome, str) else genome
+        packed = _one_word(name).encode(errors="replace") + b"\n"
+        self.append_packed(packed, np.array([length]), grouping or Grouping())
+
+    def append_packed(self, names: bytes, lengths: Ints, grouping: Grouping) -> None:
+        self.packed_names += names
+        self.lengths.frombytes(lengths.astype(np.int64).tobytes())
+        self._add_stretches(grouping.stretches(names))
 
     def extend(self, other: "Records") -> None:
         self.packed_names += other.packed_names
         self.lengths += other.lengths
+        self._add_stretches(other.stretches)
+        self.genomes_recorded &= other.genomes_recorded
 
     def names(self) -> list[str]:
         return self.packed_names.decode(errors="replace").split("\n")[:-1]
+
+    def genomes(self) -> tuple[list[str], Ints]:
+        """The genomes' unique names in order of appearance, and each record's place among them."""
+        needs_names = any(stretch.basis is Basis.RECORD for stretch in self.stretches)
+        record_names = self.names() if needs_names else []
+        genomes: list[str] = []
+        known: dict[tuple[bool, str], int] = {}
+        places, start = np.empty(len(self), index_dtype(len(self))), 0
+        for basis, name, size in self.stretches:
+            if basis is Basis.RECORD:
+                places[start : start + size] = np.arange(size) + len(genomes)
+                genomes += record_names[start : start + size]
+            else:
+                key = (basis is Basis.NAME, name)
+                if basis is Basis.FILE or key not in known:
+                    known[key] = len(genomes)
+                    genomes.append(name)
+                places[start : start + size] = known[key]
+            start += size
+        return made_unique(genomes), places
+
+    def _add_stretches(self, more: Iterable[Stretch]) -> None:
+        """Join what can be joined, so that the list does not depend on how the text was cut."""
+        for stretch in more:
+            if self.stretches and stretch.continues(last := self.stretches[-1]):
+                self.stretches[-1] = last._replace(size=last.size + stretch.size)
+            else:
+                self.stretches.append(stretch)
+
+
+def _one_word(name: str) -> str:
+    return "_".join(name.split())
 
 
 class Catalog(NamedTuple):
@@ -80,8 +127,20 @@ class Catalog(NamedTuple):
     @classmethod
     def of_raw_text(cls, name: str, n: int) -> "Catalog":
         records = Records()
-        records.append(name, n)
+        records.append(name, n, Grouping.of_file(name))
         return cls(n, TextOptions(format="text"), records)
+
+    def names(self) -> list[str]:
+        """The records' names as users see them: unique, and if asked for, after their genome's."""
+        names = self.records.names()
+        if self.options.prefix_names:
+            genomes, places = self.records.genomes()
+            prefixes = [f"{_one_word(genome)}#" for genome in genomes]
+            names = [
+                name if f"{name}#".startswith(prefixes[place]) else prefixes[place] + name
+                for name, place in zip(names, places.tolist(), strict=True)
+            ]
+        return made_unique(names)
 
     def record_offsets(self) -> Ints:
         """Where each record starts in the text, and last n."""

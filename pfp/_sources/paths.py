@@ -1,14 +1,18 @@
 """From the inputs that a user names to the files that are read, in order."""
 
+import csv
 import logging
 import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Self
 
+from pfp._base.cells import as_cell, from_cell
 from pfp._base.errors import PfpError, UsageError
 from pfp._base.types import StrPath
-from pfp._net.locations import is_url
+from pfp._model.genomes import Basis, Grouping
+from pfp._net.locations import file_name, is_url
 from pfp._sources.decoding import decode_name, line_blocks
 from pfp._sources.detect import sequence_kind
 from pfp._sources.streams import Stream
@@ -29,13 +33,35 @@ _NO_GENOME = re.compile(
 )
 
 
+class NamedPath(str):
+    """A path or URL whose genome was given a name."""
+
+    genome: str
+
+    @classmethod
+    def of(cls, path: str, genome: str) -> Self:
+        named = cls(path)
+        named.genome = genome
+        return named
+
+
+def grouping_of(path: str) -> Grouping:
+    """How the records of this input are sorted into genomes."""
+    if isinstance(path, NamedPath):
+        return Grouping(Basis.NAME, path.genome)
+    return Grouping.of_file("stdin" if path == "-" else file_name(path) or "download")
+
+
 def expand(inputs: Sequence[StrPath]) -> list[str]:
     """Replace each folder with its files."""
     paths: list[str] = []
     for given in map(os.fsdecode, inputs):
         if not given:
             raise UsageError("an input has an empty name")
-        paths += _files_in(given) if _is_local(given) and _is_folder(given) else [given]
+        found = _files_in(given) if _is_local(given) and _is_folder(given) else [given]
+        if isinstance(given, NamedPath):
+            found = [NamedPath.of(path, given.genome) for path in found]
+        paths += found
     if not paths:
         raise UsageError("no input was given")
     if paths.count("-") > 1:
@@ -51,7 +77,10 @@ def is_pipe(path: str) -> bool:
 
 
 def read_path_list(path: StrPath) -> list[str]:
-    """Read paths or URLs, one a line. Blank lines and those starting with "#" are skipped."""
+    """Read paths or URLs, one a line, each perhaps followed by a tab and its genome's name.
+
+    Blank lines and those starting with "#" are skipped.
+    """
     with Stream(path) as stream:
         if kind := sequence_kind(stream):
             raise PfpError(f"{stream.label}: it is {kind.value}, not a list of paths")
@@ -60,10 +89,26 @@ def read_path_list(path: StrPath) -> list[str]:
         raise PfpError(f"{stream.label}: it is binary, not a list of paths")
     lines = (line.strip() for line in content.split(b"\n"))
     folder = Path(path).parent
-    paths = [_locate(line, folder) for line in lines if line and not line.startswith(b"#")]
+    paths = [_listed(line, folder) for line in lines if line and not line.startswith(b"#")]
     if not paths:
         raise PfpError(f"{stream.label}: it lists no paths")
     return paths
+
+
+def path_list_line(path: StrPath, genome: str | None) -> bytes:
+    """A line that `read_path_list` reads back."""
+    name = f"\t{as_cell(' '.join(genome.split()))}" if genome else ""
+    return os.fsencode(path) + name.encode(errors="replace") + b"\n"
+
+
+def _listed(line: bytes, list_folder: Path) -> str:
+    whole = _locate(line, list_folder)
+    if b"\t" not in line or os.path.lexists(whole):
+        return whole
+    path, _, name = line.rpartition(b"\t")
+    cell = next(csv.reader([decode_name(name.strip())], delimiter="\t"))[0]
+    located = _locate(path.strip(), list_folder)
+    return NamedPath.of(located, from_cell(cell)) if cell.strip() else located
 
 
 def _locate(line: bytes, list_folder: Path) -> str:

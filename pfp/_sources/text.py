@@ -9,12 +9,13 @@ import numpy as np
 
 from pfp._base.errors import PfpError, UsageError
 from pfp._base.types import Bytes, StrPath
+from pfp._model.genomes import Grouping
 from pfp._model.text import Records, TextOptions
 from pfp._sources import streams
 from pfp._sources.batches import Batch
 from pfp._sources.decoding import decode_name
 from pfp._sources.inputs import Inputs
-from pfp._sources.paths import expand, is_pipe
+from pfp._sources.paths import expand, grouping_of, is_pipe
 from pfp._sources.sequences import read_batches
 from pfp._sources.spelling import Speller, with_reverse_complements
 from pfp._sources.streams import Stream, display_name
@@ -87,10 +88,11 @@ class FileText:
                     length += len(chunk)
                     yield chunk
             path = self.paths[number]
-            self.records.append("stdin" if path == "-" else PurePath(stream.label).name, length)
+            name = "stdin" if path == "-" else PurePath(stream.label).name
+            self.records.append(name, length, grouping_of(path))
 
     def _sequence_text(self, select: range) -> Iterator[Bytes]:
-        batches = _listed_in(self.records, self._selected_batches(select))
+        batches = self._selected_batches(select)
         if self.options.reverse_complements:
             batches = with_reverse_complements(batches)
         for symbols, ends, _ in batches:
@@ -105,11 +107,13 @@ class FileText:
                 finished += count
                 continue
             stream, kind = self._inputs.open(number)
+            listing = _Listing(self.records, grouping_of(self.paths[number]))
             with stream:
                 for batch in read_batches(stream, kind):
                     first, stop = max(select.start - finished, 0), select.stop - finished
+                    listing.pass_over(batch.names[: min(first, len(batch.ends))])
                     if first <= len(batch.ends):
-                        yield speller.spell(batch.part(first, stop), stream.label)
+                        yield listing.add(speller.spell(batch.part(first, stop), stream.label))
                     finished += len(batch.ends)
                     if finished >= select.stop:
                         return
@@ -131,22 +135,31 @@ def _raw_chunks(stream: Stream) -> Iterator[Bytes]:
         yield chunk
 
 
-def _listed_in(records: Records, batches: Iterable[Batch]) -> Iterator[Batch]:
-    """Pass the batches on, adding each record to `records` as it ends."""
-    begun = 0  # symbols of the unfinished record
-    for batch in batches:
+class _Listing:
+    """Adds each record of one input to `records` as it ends."""
+
+    def __init__(self, records: Records, grouping: Grouping) -> None:
+        self._records, self._grouping = records, grouping
+        self._begun = 0  # symbols of the unfinished record
+
+    def pass_over(self, names: list[bytes]) -> None:
+        """Note records that are an earlier shard's, whose genome may go on in this one."""
+        self._grouping.stretches(_packed_names(names))
+
+    def add(self, batch: Batch) -> Batch:
         if len(batch.ends):
-            names = batch.names[:-1]
-            lengths = np.diff(batch.ends, prepend=-1 - begun) - 1
-            if (packed := b"\n".join(names)).isascii():
-                records.packed_names += packed + b"\n"
-                records.lengths.frombytes(lengths.astype(np.int64).tobytes())
-            else:
-                for name, length in zip(names, lengths.tolist(), strict=True):
-                    records.append(decode_name(name), length)
-            begun = -1 - int(batch.ends[-1])
-        begun += len(batch.symbols)
-        yield batch
+            lengths = np.diff(batch.ends, prepend=-1 - self._begun) - 1
+            self._records.append_packed(_packed_names(batch.names[:-1]), lengths, self._grouping)
+            self._begun = -1 - int(batch.ends[-1])
+        self._begun += len(batch.symbols)
+        return batch
+
+
+def _packed_names(names: list[bytes]) -> bytes:
+    packed = b"\n".join([*names, b""])
+    if packed.isascii():
+        return packed
+    return "".join("_".join(decode_name(name).split()) + "\n" for name in names).encode()
 
 
 def _packed(pieces: Iterable[Bytes]) -> Iterator[Bytes]:

@@ -23,9 +23,9 @@ TABLE = [
 
 def expected():
     return [
-        Genome("Zürich €1; a, b", str(Path.cwd() / TABLE[1][1]), None),
-        Genome("=1+1", URL, f"md5:{MD5}"),
-        Genome("<script>", "GCF_000005845.2", None),
+        Genome("Zürich €1; a, b", str(Path.cwd() / TABLE[1][1]), is_named=True),
+        Genome("=1+1", URL, f"md5:{MD5}", is_named=True),
+        Genome("<script>", "GCF_000005845.2", is_named=True),
     ]
 
 
@@ -77,7 +77,10 @@ def test_a_bare_list_of_accessions_needs_no_header():
 
 def test_each_row_may_use_another_source_column():
     genomes = read("name,accession,path,checksum\nNA,GCA_000000001.1,NA,NA\n007,,/b.fa\n")
-    assert genomes == [Genome("NA", "GCA_000000001.1"), Genome("007", "/b.fa")]
+    assert genomes == [
+        Genome("NA", "GCA_000000001.1", None, True),
+        Genome("007", "/b.fa", None, True),
+    ]
 
 
 def test_paths_are_taken_from_the_sheets_folder(tmp_path, monkeypatch):
@@ -129,7 +132,8 @@ NAMES = st.text("=+-@'\"#,;\t <é1", min_size=1).map(str.strip).filter(bool)
 
 @given(st.lists(NAMES, min_size=1, max_size=5))
 def test_a_written_sheet_reads_back_and_holds_no_formula(names):
-    genomes = [Genome(name, f"/{name}.fa", None) for name in names] + expected()
+    genomes = [Genome(name, "/a.fa", is_named=True) for name in names] + expected()
+    genomes.append(Genome("b", "/b.fa"))
     stream = io.BytesIO()
     write_sheet(stream, genomes)
     assert read(stream.getvalue()) == genomes

@@ -30,6 +30,14 @@ def read(*inputs, threads=1, select=None, **options):
     return b"".join(chunks), list(zip(source.records.names(), source.records.lengths, strict=True))
 
 
+def genomes_of(*inputs):
+    """Each record's genome."""
+    source = open_text(inputs, TextOptions())
+    list(source.chunks())
+    names, places = source.records.genomes()
+    return [names[place] for place in places]
+
+
 def text_of(*inputs, **options):
     return read(*inputs, **options)[0]
 
