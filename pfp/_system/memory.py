@@ -35,7 +35,11 @@ def peak_memory() -> int:
 
 
 def _resident() -> int:
-    return _status("VmRSS") or peak_memory()
+    if resident := _status("VmRSS"):
+        return resident
+    import psutil  # slow to load, and needed only where there is no /proc
+
+    return psutil.Process().memory_info().rss
 
 
 def _status(field: str) -> int | None:
