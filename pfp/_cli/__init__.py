@@ -18,6 +18,14 @@ from pfp._system.output import discard_unfinished
 _CLOSED_PIPE = 128 + signal.SIGPIPE
 
 
+class _Messages(logging.Formatter):
+    """The workflow finds warnings and errors in its logs by how these lines start."""
+
+    def format(self, record: logging.LogRecord) -> str:
+        kind = f"{record.levelname.lower()}: " if record.levelno >= logging.WARNING else ""
+        return f"pfp: {kind}{record.getMessage().removeprefix(kind)}"
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command in this process and return its exit status."""
     from pfp._cli.app import build_app  # loads NumPy, which must wait for `run`
@@ -25,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
     log = logging.getLogger("pfp")
     handler = logging.StreamHandler(sys.stderr)
-    handler.setFormatter(logging.Formatter("pfp: %(message)s"))
+    handler.setFormatter(_Messages())
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     progress.enabled = sys.stderr.isatty()
@@ -41,14 +49,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         return _CLOSED_PIPE
     except PfpError as error:
-        log.error("error: %s", error)
+        log.error("%s", error)
         return 2 if isinstance(error, UsageError) else 1
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        log.error("error: %s%s", place, error.strerror or error)
+        log.error("%s%s", place, error.strerror or error)
         return 1
     except MemoryError:
-        log.error("error: out of memory; --max-memory makes a build say early what it needs")
+        log.error("out of memory; --max-memory makes a build say early what it needs")
         return 1
     finally:
         log.removeHandler(handler)

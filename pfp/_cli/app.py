@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from pfp._cli.commands import COMMANDS
+from pfp._cli.parser import Command, Group
 from pfp._version import __version__
 
 
@@ -16,7 +17,8 @@ def build_app(arguments: list[str]) -> typer.Typer:
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
-        context_settings={"help_option_names": ["-h", "--help"]},
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     app.callback()(_common_options)
     first_word = next((word for word in arguments if not word.startswith("-")), "")
@@ -28,7 +30,17 @@ def build_app(arguments: list[str]) -> typer.Typer:
             app.add_typer(command, name=name, rich_help_panel=section)
         else:
             app.command(name, rich_help_panel=section, no_args_is_help=False)(command)
+    _use_our_classes(app)
     return app
+
+
+def _use_our_classes(app: typer.Typer) -> None:
+    app.info.cls = Group
+    for command in app.registered_commands:
+        command.cls = Command
+    for group in app.registered_groups:
+        assert group.typer_instance
+        _use_our_classes(group.typer_instance)
 
 
 def _print_version(asked: bool) -> None:

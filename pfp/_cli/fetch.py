@@ -13,7 +13,7 @@ from pfp._base.cells import write_tsv
 from pfp._base.errors import UsageError
 from pfp._fetch.cache import cache_folder
 from pfp._fetch.checksums import parse_checksum
-from pfp._fetch.genomes import fetch_genomes, fetch_url
+from pfp._fetch.genomes import fetch_genomes, fetch_url, write_path_list
 from pfp._fetch.sheets import Genome, default_name, read_sheet, write_sheet
 from pfp._fetch.summary import select_bioproject, select_taxon
 from pfp._net.locations import check_url, redacted, resolve
@@ -116,7 +116,7 @@ def genomes(
         batch = batch[_parse_rows(rows, len(batch))]
     with open_outputs(_with_record(output, ".tsv"), inputs) as (paths, record):
         files = fetch_genomes(batch, cache_folder(cache), ncbi_url, threads)
-        paths.writelines(os.fsencode(file.path) + b"\n" for file in files)
+        write_path_list(paths, batch, files)
         table = (
             (genome.name, redacted(genome.source), file.sha256, str(file.path.stat().st_size))
             for genome, file in zip(batch, files, strict=True)

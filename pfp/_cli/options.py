@@ -81,12 +81,18 @@ class InputOptions:
         list[str] | None,
         typer.Argument(
             metavar="INPUT",
-            help="FASTA, FASTQ, GenBank, EMBL or raw text, compressed or not: files, folders, "
-            "URLs, or - for standard input.",
+            help="FASTA, FASTQ, GenBank, EMBL, GFF3, 2bit or raw text, compressed or not: files, "
+            "folders, zip or tar archives, URLs, or - for standard input.",
         ),
     ] = None
-    path_list: Annotated[
-        str | None, option("--list", metavar="FILE", panel=_TEXT, help="More inputs, one a line.")
+    path_lists: Annotated[
+        list[str] | None,
+        option(
+            "--list",
+            metavar="FILE",
+            panel=_TEXT,
+            help="More inputs, one a line; a tab and a genome's name may follow.",
+        ),
     ] = None
     format: Annotated[
         Literal["auto", "sequences", "text"],
@@ -111,6 +117,9 @@ class InputOptions:
     remove: Annotated[
         str, option("--remove", metavar="CHARS", panel=_TEXT, help="Leave these characters out.")
     ] = ""
+    prefix_names: Annotated[
+        bool, option("--prefix-names", panel=_TEXT, help="Name records GENOME#contig.")
+    ] = False
     reference: Annotated[
         str | None, option("--reference", metavar="FASTA", panel=_VCF, help="The VCF's reference.")
     ] = None
@@ -128,13 +137,17 @@ class InputOptions:
         option("--region", "-r", metavar="REGION", panel=_VCF, help="Only CONTIG[:START-END]."),
     ] = None
 
+    @property
+    def path_list(self) -> str | None:
+        return self.path_lists[0] if self.path_lists else None
+
     def resolve(self, *outputs: str | None) -> Inputs:
         """The inputs. The job guards them against its outputs; the list is guarded here."""
 
         paths = list(self.inputs or [])
-        if self.path_list:
-            refuse_overwriting([output for output in outputs if output], [self.path_list])
-            paths += read_path_list(self.path_list)
+        for path_list in self.path_lists or []:
+            refuse_overwriting([output for output in outputs if output], [path_list])
+            paths += read_path_list(path_list)
         selection = (self.samples, self.haplotypes, self.region)
         if self.reference and self.vcf and not paths:
             samples = sample_names(self.samples)
@@ -159,13 +172,14 @@ class InputOptions:
             reverse_complements=self.reverse_complements,
             separators=not self.no_separators,
             remove=self.remove,
+            prefix_names=self.prefix_names,
         )
         return Settings(text=text, **others)
 
 
 @dataclass
 class ParsingOptions:
-    w: Annotated[int, option("-w", min=1, panel=_PARSING, help="The window's length.")] = 10
+    w: Annotated[int, option("-w", min=1, panel=_PARSING, help="The window, up to 1000.")] = 10
     p: Annotated[
         str,
         option(
