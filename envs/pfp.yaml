@@ -25,6 +25,6 @@ dependencies:
       - rich>=14,<16
       - tabulate>=0.9,<1
       - tenacity>=9,<10
-      - typer>=0.29,<1
+      - typer>=0.29,<0.30
       - urllib3>=2.2,<3
       - xopen>=2.1,<3
