@@ -1,13 +1,12 @@
 """Sample sheets: tables of genomes, read however a spreadsheet saved them."""
 
 import codecs
-import csv
 import io
 import logging
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -17,6 +16,7 @@ from pfp._base.types import StrPath
 from pfp._fetch.checksums import parse_checksum
 from pfp._model.genomes import without_endings
 from pfp._net.locations import file_name, is_accession, is_url, redacted, resolve
+from pfp._sources.tables import DELIMITERS, NO_VALUE, TOO_WIDE, Row, leading_rows, table_rows
 
 log = logging.getLogger(__name__)
 
@@ -28,11 +28,7 @@ _ROLES = {
     "name": "name",
     "checksum": "checksum",
 }
-_DELIMITERS = "\t,;|"
-_NO_VALUE = {"", "-", ".", "na", "n/a", "#n/a", "none", "null"}
-_PADDING = re.compile(r"^[\s\u200b\ufeff]+|[\s\u200b\ufeff]+$")
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
-_END = "\0"
 
 
 class Genome(NamedTuple):
@@ -46,11 +42,6 @@ class Genome(NamedTuple):
     @property
     def given_name(self) -> str:
         return self.name if self.is_named else ""
-
-
-class _Row(NamedTuple):
-    line: int
-    cells: list[str]
 
 
 def read_sheet(path: StrPath) -> list[Genome]:
@@ -111,20 +102,16 @@ def _encoding(data: bytes) -> str:
     return "utf-8-sig"
 
 
-def _find_table(text: str, path: StrPath) -> tuple[list[str], list[_Row]]:
+def _find_table(text: str, path: StrPath) -> tuple[list[str], list[Row]]:
     """The header and the rows below it, split by the delimiter that reveals most known columns."""
-    try:
-        headers = {delimiter: _find_header(text, delimiter) for delimiter in _DELIMITERS}
-        delimiter = max(headers, key=lambda d: sum(cell in _ROLES for cell in headers[d].cells))
-        rows = list(_rows(text, delimiter))
-    except csv.Error as error:
-        raise PfpError(f"{path}: this is not a CSV or TSV table: {error}") from None
+    lines = io.StringIO(text, newline=None).readlines()
+    headers = {delimiter: _find_header(lines, delimiter) for delimiter in DELIMITERS}
+    delimiter = max(headers, key=lambda d: sum(cell in _ROLES for cell in headers[d].cells))
     start, header = headers[delimiter]
-    if rows and rows[-1].cells[-1].endswith(_END):
-        raise PfpError(f"{path}, line {rows[-1].line}: a quotation mark is never closed")
-    rows = [row for row in rows if row.line > start and not _is_comment(row.cells)]
+    rows = list(table_rows(lines, delimiter, str(path)))
+    rows = [row for row in rows if row.line > start and not row.is_comment()]
     if header:
-        return header, [row for row in rows if _titles(row.cells) != header]
+        return header, [row for row in rows if row.titles() != header]
     if all(len(cells) == 1 and (is_accession(cells[0]) or is_url(cells[0])) for _, cells in rows):
         return ["source"], rows
     raise PfpError(
@@ -133,39 +120,16 @@ def _find_table(text: str, path: StrPath) -> tuple[list[str], list[_Row]]:
     )
 
 
-def _find_header(text: str, delimiter: str) -> _Row:
-    for line, cells in _rows(text, delimiter):
-        titles = _titles(cells)
-        if any(_ROLES.get(title) == "source" for title in titles):
-            return _Row(line, titles)
-    return _Row(0, [])
-
-
-def _rows(text: str, delimiter: str) -> Iterator[_Row]:
-    """The rows that are not blank. After a quotation mark left open, the last ends in _END."""
-    lines = io.StringIO(f"{text}\n{_END}", newline=None)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    line = 1
-    for row in reader:
-        cells = [_PADDING.sub("", cell) for cell in row]
-        if any(cells) and row != [_END]:
-            yield _Row(line, cells)
-        line = reader.line_num + 1
-
-
-def _titles(cells: list[str]) -> list[str]:
-    return [cell.lstrip("# ").lower() for cell in cells]
-
-
-def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith("#") and not any(cells[1:])
+def _find_header(lines: list[str], delimiter: str) -> Row:
+    for row in leading_rows(lines, delimiter):
+        if any(_ROLES.get(title) == "source" for title in row.titles()):
+            return Row(row.line, row.titles())
+    return Row(0, [])
 
 
 def _genome(header: list[str], cells: list[str], folder: Path) -> Genome:
     if any(cells[len(header) :]):
-        raise PfpError(
-            "the row has more cells than the header; quote a cell that holds a delimiter"
-        )
+        raise PfpError(TOO_WIDE)
     source = _cell("source", header, cells)
     if not source:
         raise PfpError("the row gives no path, URL or accession")
@@ -180,7 +144,7 @@ def _genome(header: list[str], cells: list[str], folder: Path) -> Genome:
 
 def _cell(role: str, header: list[str], cells: list[str]) -> str:
     """The one value that the columns of `role` hold in this row, or ""."""
-    absent = {""} if role == "name" else _NO_VALUE
+    absent = {""} if role == "name" else NO_VALUE
     filled = [
         (title, cell)
         for title, cell in zip(header, cells, strict=False)

@@ -44,6 +44,10 @@ _OTHER_FORMATS = {
         rb"@(?:HD|SQ)\t[A-Z]{2}:|BAM\x01|CRAM[\x01-\x04]"
     ),
     "a 2bit file: convert it with twoBitToFa": rb"\x43\x27\x41\x1a",
+    "a workbook: save it as CSV or TSV": (
+        rb"(?s)\xd0\xcf\x11\xe0|PK\x03\x04.{26}"
+        rb"(?:\[Content_Types\]\.xml|_rels/|docProps/|xl/|mimetypeapplication/vnd\.oasis)"
+    ),
     "an archive: unpack it first": rb"(?s)PK\x03\x04|7z\xbc\xaf|.{257}ustar(?:\x00|  \x00)",
     "a Git LFS pointer: run `git lfs pull`": rb"version https://git-lfs",
 }

@@ -1,24 +1,31 @@
-"""Pattern files: one pattern a line, any sequence format, or that of Pizza&Chili."""
+"""Pattern files: one pattern a line, a sheet, any sequence format, or that of Pizza&Chili."""
 
 import logging
 import re
-from collections.abc import Iterator
-from itertools import chain
+from collections.abc import Iterable, Iterator
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from pfp._base.arrays import offsets_of
 from pfp._base.errors import PfpError
 from pfp._base.types import Bytes, Ints, StrPath
-from pfp._sources.batches import whole_records
-from pfp._sources.decoding import decoded_blocks, decoded_head, line_blocks
+from pfp._sources.batches import Batch, whole_records
+from pfp._sources.cleaning import clean_pattern
+from pfp._sources.decoding import decode_name, decoded_blocks, decoded_head, line_blocks
 from pfp._sources.detect import refuse_impostor, sequence_kind
-from pfp._sources.sequences import read_batches
-from pfp._sources.streams import Stream
+from pfp._sources.pattern_sheets import find_layout, sheet_patterns
+from pfp._sources.sequences import SEQUENCE_SYMBOLS, read_batches
+from pfp._sources.streams import HEAD_SIZE, Stream
 
 log = logging.getLogger(__name__)
 
+LONGEST_PATTERN = 1 << 30  # symbols: four times the longest human chromosome
+
 _PIZZA_CHILI = re.compile(rb"# *number=(\d{1,18}) +length=(\d{1,18})")
+_NAME_AND_REST = re.compile(rb"\s*(\S+?):?\s+(.+)")
+_GATHERED_SYMBOLS = 1 << 20
 
 
 class PatternBatch(NamedTuple):
@@ -29,48 +36,134 @@ class PatternBatch(NamedTuple):
     offsets: Ints
 
 
-def read_patterns(path: StrPath, batch_size: int, *, trim: bool = False) -> Iterator[PatternBatch]:
-    """Yield the patterns in order and in their own case, at most `batch_size` at a time.
+def read_patterns(
+    path: StrPath,
+    batch_size: int,
+    *,
+    sequences: bool = False,
+    batch_symbols: int = 1 << 22,
+    trim: bool = False,
+) -> Iterator[PatternBatch]:
+    """Yield the patterns in order and in their own case.
 
-    `trim` strips the spaces around a pattern on a line, which only raw text could match.
+    A batch has at most `batch_size` patterns, and more than `batch_symbols` symbols only if it is
+    one pattern. Patterns for an index of `sequences` are cleaned, and may come in a sheet. For raw
+    text they are taken byte for byte.
     """
     found = False
     with Stream(path) as stream:
-        for names, symbols, offsets in _read(stream, trim):
-            for first in range(0, len(names), batch_size):
-                found = True
-                bounds = offsets[first : first + batch_size + 1]
+        for names, symbols, offsets in _read(stream, sequences or trim):
+            first = 0
+            while first < len(names):
+                fitting = int(np.searchsorted(offsets, offsets[first] + batch_symbols, "right")) - 1
+                stop = min(max(fitting, first + 1), first + batch_size)
+                bounds = offsets[first : stop + 1]
                 yield PatternBatch(
-                    names[first : first + batch_size],
-                    symbols[bounds[0] : bounds[-1]],
-                    bounds - bounds[0],
+                    names[first:stop], symbols[bounds[0] : bounds[-1]], bounds - bounds[0]
                 )
+                found, first = True, stop
     if not found:
         log.warning("%s: it holds no patterns", stream.label)
 
 
-def _read(stream: Stream, trim: bool) -> Iterator[PatternBatch]:
+def _read(stream: Stream, sequences: bool) -> Iterator[PatternBatch]:
     head = decoded_head(stream)
     if header := _PIZZA_CHILI.match(head):
         yield from map(_named_as_themselves, _fixed_width(stream, int(header[1]), int(header[2])))
     elif kind := sequence_kind(stream):
-        for symbols, ends, names in whole_records(read_batches(stream, kind)):
-            offsets = np.concatenate([[0], ends - np.arange(len(ends))])
-            yield PatternBatch(names[:-1], np.delete(symbols, ends), offsets)
+        for batch in whole_records(_within_limit(read_batches(stream, kind), stream.label)):
+            patterns = _of_records(batch)
+            yield _cleaned(patterns) if sequences else patterns
     elif head:
         refuse_impostor(stream)
-        for lines in _lines(stream):
-            patterns = filter(None, map(bytes.strip, lines) if trim else lines)
-            yield _named_as_themselves(list(patterns))
+        if sequences:
+            yield from _typed_sequences(stream, head)
+        else:
+            yield from map(_named_as_themselves, (list(filter(None, p)) for p in _lines(stream)))
+
+
+def _within_limit(batches: Iterable[Batch], label: str) -> Iterator[Batch]:
+    begun = 0
+    for batch in batches:
+        lengths = np.diff(batch.ends, prepend=-1 - begun, append=len(batch.symbols)) - 1
+        _check_length(lengths.max(), label)
+        begun = lengths[-1]
+        yield batch
+
+
+def _check_length(length: int, label: str) -> None:
+    if length > LONGEST_PATTERN:
+        raise PfpError(f"{label}: a pattern is longer than the limit, {LONGEST_PATTERN:,} symbols")
+
+
+def _of_records(batch: Batch) -> PatternBatch:
+    """Drop the newlines in place, since the first record may be a chromosome."""
+    symbols, ends, names = batch
+    offsets = np.concatenate([[0], ends - np.arange(len(ends))])
+    rest = symbols[ends[0] :].tobytes().replace(b"\n", b"")
+    symbols[ends[0] : offsets[-1]] = np.frombuffer(rest, np.uint8)
+    return PatternBatch(names[:-1], symbols[: offsets[-1]], offsets)
+
+
+def _cleaned(batch: PatternBatch) -> PatternBatch:
+    names, symbols, offsets = batch
+    if symbols.min(initial=ord("A")) >= ord("A") and symbols.max(initial=0) <= ord("z"):
+        return batch
+    spans = pairwise(offsets.tolist())
+    return _batch(names, [clean_pattern(symbols[start:end].tobytes()) for start, end in spans])
+
+
+def _typed_sequences(stream: Stream, head: bytes) -> Iterator[PatternBatch]:
+    if 0 in head:
+        raise PfpError(f"{stream.label}: it is binary, not a file of patterns")
+    first_lines = head.split(b"\n")[: -1 if len(stream.head) == HEAD_SIZE else None]
+    if layout := find_layout(list(_as_text(first_lines)), stream.label):
+        rows = _as_text(chain.from_iterable(_lines(stream)))
+        yield from _gathered(sheet_patterns(rows, layout, stream.label))
+        return
+    for lines in _lines(stream):
+        patterns = list(filter(None, lines))
+        if all(map(bytes.isalpha, patterns)):
+            yield _batch(patterns, patterns)
+        else:
+            yield from _gathered(filter(None, map(_typed_line, patterns)))
+
+
+def _typed_line(line: bytes) -> tuple[bytes, bytes] | None:
+    """The name and the sequence, unless it is blank or a comment."""
+    pattern = clean_pattern(line)
+    if not pattern or pattern.startswith(b"#"):
+        return None
+    if pattern.translate(None, SEQUENCE_SYMBOLS) and (named := _NAME_AND_REST.fullmatch(line)):
+        rest = clean_pattern(named[2])
+        if rest.isalpha():
+            return named[1], rest
+    return pattern, pattern
+
+
+def _as_text(lines: Iterable[bytes]) -> Iterator[str]:
+    return (decode_name(line) + "\n" for line in lines)
+
+
+def _gathered(named: Iterable[tuple[bytes, bytes]]) -> Iterator[PatternBatch]:
+    names, patterns, size = [], [], 0
+    for name, pattern in named:
+        names.append(name)
+        patterns.append(pattern)
+        if (size := size + len(pattern)) >= _GATHERED_SYMBOLS:
+            yield _batch(names, patterns)
+            names, patterns, size = [], [], 0
+    yield _batch(names, patterns)
 
 
 def _lines(stream: Stream) -> Iterator[list[bytes]]:
-    begun: list[bytes] = []
+    begun = bytearray()
     for block in chain(line_blocks(stream), [b"\n"]):
-        begun.append(block)
-        if b"\n" in block:
-            *lines, tail = b"".join(begun).split(b"\n")
-            begun = [tail]
+        lines = block.split(b"\n")
+        _check_length(max(len(begun) + len(lines[0]), *map(len, lines)), stream.label)
+        begun += lines[0]
+        if len(lines) > 1:
+            lines[0], begun = bytes(begun), bytearray(lines.pop())
             yield lines
 
 
@@ -79,16 +172,19 @@ def _fixed_width(stream: Stream, number: int, length: int) -> Iterator[list[byte
     promise = f"{stream.label}: its header promises {number:,} patterns of {length:,} symbols"
     if length == 0:
         raise PfpError(f"{promise}, but a pattern cannot be empty")
+    _check_length(length, stream.label)
     blocks = decoded_blocks(stream)
     rest_of_block = next((block.partition(b"\n")[2] for block in blocks if b"\n" in block), None)
     if rest_of_block is None:
         raise PfpError(f"{promise}, but no line feed ends that header")
-    pending, missing = b"", number
+    pending, missing = bytearray(), number
     for block in chain([rest_of_block], blocks):
         pending += block
         size = min(len(pending) // length, missing) * length
-        patterns = [pending[start : start + length] for start in range(0, size, length)]
-        pending, missing = pending[size:], missing - len(patterns)
+        whole = bytes(pending[:size])
+        patterns = [whole[start : start + length] for start in range(0, size, length)]
+        del pending[:size]
+        missing -= len(patterns)
         if not missing and pending.strip():
             raise PfpError(f"{promise}, but more follows them")
         yield patterns
@@ -97,13 +193,17 @@ def _fixed_width(stream: Stream, number: int, length: int) -> Iterator[list[byte
 
 
 def _named_as_themselves(patterns: list[bytes]) -> PatternBatch:
-    symbols = bytearray().join(patterns)
-    offsets = np.zeros(len(patterns) + 1, np.int64)
-    np.cumsum(np.fromiter(map(len, patterns), np.int64, len(patterns)), out=offsets[1:])
-    names = patterns
-    if any(byte in symbols for byte in b"\t\n\r"):  # they would break the rows of the output
-        names = [
-            pattern.replace(b"\t", rb"\t").replace(b"\n", rb"\n").replace(b"\r", rb"\r")
-            for pattern in patterns
-        ]
-    return PatternBatch(names, np.frombuffer(symbols, np.uint8), offsets)
+    batch = _batch(patterns, patterns)
+    if batch.symbols.min(initial=255) > ord("\r"):
+        return batch
+    names = [  # a tab or a line end would break the rows of the output
+        pattern.replace(b"\t", rb"\t").replace(b"\n", rb"\n").replace(b"\r", rb"\r")
+        for pattern in patterns
+    ]
+    return batch._replace(names=names)
+
+
+def _batch(names: list[bytes], patterns: list[bytes]) -> PatternBatch:
+    lengths = np.fromiter(map(len, patterns), np.int64, len(patterns))
+    symbols = np.frombuffer(bytearray().join(patterns), np.uint8)
+    return PatternBatch(names, symbols, offsets_of(lengths))
