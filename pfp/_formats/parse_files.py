@@ -28,7 +28,9 @@ def write_parse(stream: BinaryIO, parse: Parse, **metadata: Any) -> None:
 
 def read_options(stored: Stored) -> ParseOptions:
     with stored.decoding():
-        return ParseOptions(**{key: stored.metadata[key] for key in ("w", "p", "hash")})
+        return ParseOptions(
+            **{key: stored.metadata[key] for key in ("w", "p", "hash")}, stored=True
+        )
 
 
 def read_parse(stored: Stored) -> Parse:
