@@ -15,6 +15,7 @@ from pfp._pipeline.inputs import Haplotypes, Inputs
 from pfp._pipeline.settings import Settings
 from pfp._sources import read_path_list
 from pfp._system.output import refuse_overwriting
+from pfp._variants.sample_list import read_sample_list
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -51,8 +52,19 @@ def output_option(help: str) -> Any:
     return option("--output", "-o", metavar="FILE", help=help)
 
 
-def sample_names(listed: str | None) -> list[str] | None:
-    return None if listed is None else [name for name in map(str.strip, listed.split(",")) if name]
+def samples_file_option(panel: str | None = None) -> Any:
+    return option("--samples-file", metavar="FILE", panel=panel, help="Samples, one a line.")
+
+
+def sample_names(
+    listed: list[str] | None, files: list[str] | None, outputs: list[str]
+) -> list[str] | None:
+    """All that --samples and --samples-file name, or None if neither was given."""
+    if not listed and not files:
+        return None
+    refuse_overwriting(outputs, files or [])
+    names = [name for name in map(str.strip, ",".join(listed or []).split(",")) if name]
+    return names + [name for file in files or [] for name in read_sample_list(file)]
 
 
 Output = Annotated[str, output_option("Where to write; - is standard output.")]
@@ -123,46 +135,60 @@ class InputOptions:
     reference: Annotated[
         str | None, option("--reference", metavar="FASTA", panel=_VCF, help="The VCF's reference.")
     ] = None
-    vcf: Annotated[
-        str | None, option("--vcf", metavar="VCF", panel=_VCF, help="Its haplotypes are the input.")
+    vcfs: Annotated[
+        list[str] | None,
+        option("--vcf", metavar="VCF", panel=_VCF, help="Its haplotypes are the input."),
     ] = None
     samples: Annotated[
-        str | None, option("--samples", metavar="A,B", panel=_VCF, help="Only these samples.")
+        list[str] | None, option("--samples", metavar="A,B", panel=_VCF, help="Only these samples.")
     ] = None
+    sample_files: Annotated[list[str] | None, samples_file_option(_VCF)] = None
     haplotypes: Annotated[
         int | None, option("--haplotypes", "-n", min=1, panel=_VCF, help="Only the first so many.")
     ] = None
-    region: Annotated[
-        str | None,
+    regions: Annotated[
+        list[str] | None,
         option("--region", "-r", metavar="REGION", panel=_VCF, help="Only CONTIG[:START-END]."),
     ] = None
 
     @property
-    def path_list(self) -> str | None:
-        return self.path_lists[0] if self.path_lists else None
+    def path_list(self) -> str:
+        return self.first_name()
+
+    vcf = path_list
+
+    def first_name(self) -> str:
+        """The input that an output is named after by default."""
+        return (self.inputs or self.path_lists or self.vcfs or [""])[0]
 
     def resolve(self, *outputs: str | None) -> Inputs:
-        """The inputs. The job guards them against its outputs; the list is guarded here."""
-
+        """The inputs. The job guards them against its outputs; the lists are guarded here."""
+        named = [output for output in outputs if output]
+        of_vcf = self.reference, self.vcfs, self.samples, self.sample_files, self.regions
+        if self.haplotypes or any(value is not None for value in of_vcf):
+            return self._haplotypes(named)
+        refuse_overwriting(named, self.path_lists or [])
         paths = list(self.inputs or [])
-        for path_list in self.path_lists or []:
-            refuse_overwriting([output for output in outputs if output], [path_list])
-            paths += read_path_list(path_list)
-        selection = (self.samples, self.haplotypes, self.region)
-        if self.reference and self.vcf and not paths:
-            samples = sample_names(self.samples)
-            return Haplotypes(
-                self.reference,
-                self.vcf,
-                samples=samples,
-                haplotypes=self.haplotypes,
-                region=self.region,
-            )
-        if any(value is not None for value in (self.reference, self.vcf, *selection)):
-            raise UsageError("to read haplotypes give both --reference and --vcf, and no INPUT")
+        paths += [path for file in self.path_lists or [] for path in read_path_list(file)]
         if not paths:
             raise UsageError("give an INPUT, or --reference and --vcf; --help tells more")
         return paths
+
+    def _haplotypes(self, outputs: list[str]) -> Haplotypes:
+        if not self.reference or not self.vcfs or self.path_lists:
+            raise UsageError("to read haplotypes give both --reference and --vcf, and no INPUT")
+        if self.inputs:
+            raise UsageError(
+                f"{self.inputs[0]} was read as an INPUT, which cannot go with --vcf. Here samples "
+                "follow --samples or --samples-file, not -s or -S, and each VCF needs its own --vcf"
+            )
+        return Haplotypes(
+            self.reference,
+            self.vcfs,
+            samples=sample_names(self.samples, self.sample_files, outputs),
+            haplotypes=self.haplotypes,
+            region=self.regions,
+        )
 
     def settings(self, **others: Any) -> Settings:
 

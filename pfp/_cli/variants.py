@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from pfp._cli.options import Threads, sample_names
+from pfp._cli.options import Threads, sample_names, samples_file_option
 from pfp._variants import write_consensus
 from pfp._variants.simulate import write_simulation
 
@@ -26,8 +26,8 @@ Output = Annotated[
         help="Where to write: - is standard output, and a name ending in .gz gives BGZF.",
     ),
 ]
-Region = Annotated[
-    str | None,
+Regions = Annotated[
+    list[str] | None,
     typer.Option(
         "--region", "-r", metavar="REGION", help="Only CONTIG or CONTIG:START-END, counted from 1."
     ),
@@ -35,27 +35,35 @@ Region = Annotated[
 
 
 def consensus(
-    vcf: Annotated[
-        str, typer.Argument(metavar="VCF", help="A sorted VCF or BCF file. It needs no index.")
+    vcfs: Annotated[
+        list[str],
+        typer.Argument(metavar="VCF", help="Sorted VCF or BCF files. They need no index."),
     ],
     reference: Reference,
     output: Output,
     samples: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option("--samples", "-s", metavar="A,B", help="Only these samples, in VCF order."),
     ] = None,
+    sample_files: Annotated[list[str] | None, samples_file_option()] = None,
     haplotypes: Annotated[
         int | None,
         typer.Option("--haplotypes", "-n", min=1, help="Only the first so many haplotypes."),
     ] = None,
-    region: Region = None,
+    regions: Regions = None,
     threads: Threads = 1,
 ) -> None:
-    """Write the haplotypes of a VCF as FASTA, in records named SAMPLE#COPY#CONTIG."""
+    """Write the haplotypes of VCFs as FASTA, in records named SAMPLE#COPY#CONTIG."""
 
-    names = sample_names(samples)
+    names = sample_names(samples, sample_files, [output])
     write_consensus(
-        reference, vcf, output, samples=names, haplotypes=haplotypes, region=region, threads=threads
+        reference,
+        vcfs,
+        output,
+        samples=names,
+        haplotypes=haplotypes,
+        region=regions,
+        threads=threads,
     )
 
 

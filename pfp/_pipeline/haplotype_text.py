@@ -10,7 +10,7 @@ import numpy as np
 from pfp import _variants
 from pfp._base.errors import UsageError
 from pfp._base.types import Bytes, Ints, StrPath
-from pfp._model.alphabet import reverse_complement, symbol_table
+from pfp._model.alphabet import is_rna, refuse_protein, reverse_complement, symbol_table
 from pfp._model.edits import EditedSource
 from pfp._model.text import EditedRecord, Edits, Records, TextOptions
 
@@ -21,21 +21,25 @@ class Haplotypes:
 
     Attributes:
         reference: the sequences that the variants were called against.
-        vcf: a sorted VCF or BCF file with genotypes.
+        vcf: a sorted VCF or BCF file with genotypes, or several, such as one for each chromosome.
         samples: only these samples, in the order of the VCF.
         haplotypes: only the first so many haplotypes.
-        region: only CONTIG or CONTIG:START-END, counted from 1.
+        region: only CONTIG or CONTIG:START-END, counted from 1; or a list of these.
     """
 
     reference: StrPath
-    vcf: StrPath
+    vcf: _variants.VcfPaths
     _: KW_ONLY
     samples: Sequence[str] | None = None
     haplotypes: int | None = None
-    region: str | None = None
+    region: str | Sequence[str] | None = None
+
+    def __post_init__(self) -> None:
+        if isinstance(self.vcf, Iterator):  # such as Path.glob's, which can be read only once
+            object.__setattr__(self, "vcf", tuple(self.vcf))
 
     def _paths(self) -> list[StrPath]:
-        return [self.reference, self.vcf]
+        return [self.reference, *_variants.listed_paths(self.vcf)]
 
 
 @contextmanager
@@ -52,6 +56,7 @@ class _Contig(NamedTuple):
     original: Bytes  # kept, so that its identity is not given to another array
     dropped: Ints
     strands: list[Bytes]  # as in the text, with the separator
+    is_rna: bool
 
 
 class HaplotypeText(EditedSource):
@@ -64,27 +69,37 @@ class HaplotypeText(EditedSource):
         self._contigs: dict[int, _Contig] = {}
 
     def edited(self) -> Iterator[EditedRecord]:
-        for record in self._haplotypes.records():
-            contig = self._contig(record.reference)
-            starts, ends, offsets, letters = record.edits
-            alleles, dropped = self._spelled(letters)
-            starts, ends = _shifted(starts, contig.dropped), _shifted(ends, contig.dropped)
-            edits = Edits(starts, ends, _shifted(offsets, dropped), alleles)
-            forward = EditedRecord(record.name, contig.strands[0], edits)
-            self.records.append(record.name, forward.length() - len(self._separator))
-            yield forward
-            if self.options.reverse_complements:
-                mirrored = _mirrored(edits, len(forward.reference) - len(self._separator))
-                yield EditedRecord(record.name, contig.strands[1], mirrored)
+        for genome, records in self._haplotypes.genomes():
+            for record in records:
+                yield from self._strands(record, genome)
 
-    def _contig(self, reference: Bytes) -> _Contig:
+    def _strands(self, record: EditedRecord, genome: str) -> Iterator[EditedRecord]:
+        contig = self._contig(record)
+        starts, ends, offsets, letters = record.edits
+        alleles, dropped = self._spelled(letters)
+        starts, ends = _shifted(starts, contig.dropped), _shifted(ends, contig.dropped)
+        edits = Edits(starts, ends, _shifted(offsets, dropped), alleles)
+        forward = EditedRecord(record.name, contig.strands[0], edits)
+        self.records.append(record.name, forward.length() - len(self._separator), genome)
+        yield forward
+        if self.options.reverse_complements:
+            length = len(forward.reference) - len(self._separator)
+            yield EditedRecord(
+                record.name, contig.strands[1], _mirrored(edits, length, contig.is_rna)
+            )
+
+    def _contig(self, record: EditedRecord) -> _Contig:
+        reference = record.reference
         if id(reference) not in self._contigs:
             bases, dropped = self._spelled(reference)
-            strands = (
-                [bases, reverse_complement(bases)] if self.options.reverse_complements else [bases]
-            )
+            strands, rna = [bases], False
+            if self.options.reverse_complements:
+                letters = bases.tobytes()
+                refuse_protein(letters, f"{self._haplotypes.reference}: record {record.name}")
+                rna = is_rna(letters)
+                strands.append(reverse_complement(bases, rna=rna))
             ended = [np.concatenate((strand, self._separator)) for strand in strands]
-            self._contigs[id(reference)] = _Contig(reference, dropped, ended)
+            self._contigs[id(reference)] = _Contig(reference, dropped, ended, rna)
         return self._contigs[id(reference)]
 
     def _spelled(self, letters: Bytes) -> tuple[Bytes, Ints]:
@@ -98,12 +113,12 @@ def _shifted(positions: Ints, dropped: Ints) -> Ints:
     return positions - np.searchsorted(dropped, positions) if len(dropped) else positions
 
 
-def _mirrored(edits: Edits, length: int) -> Edits:
+def _mirrored(edits: Edits, length: int, rna: bool) -> Edits:
     """The same edits on the other strand of a reference of this length."""
     starts, ends, offsets, alleles = edits
     return Edits(
         length - ends[::-1],
         length - starts[::-1],
         len(alleles) - offsets[::-1],
-        reverse_complement(alleles),
+        reverse_complement(alleles, rna=rna),
     )

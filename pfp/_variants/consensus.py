@@ -9,6 +9,7 @@ from pfp._model.edits import apply_edits
 from pfp._model.text import EditedRecord
 from pfp._system.output import open_output
 from pfp._system.progress import progress
+from pfp._variants.cohort import VcfPaths, listed_paths
 from pfp._variants.haplotypes import open_haplotypes
 from pfp._variants.writing import write_rendered
 
@@ -17,29 +18,31 @@ _LINE_WIDTH = 60
 
 def write_consensus(
     reference: StrPath,
-    vcf: StrPath,
+    vcf: VcfPaths,
     output: StrPath,
     *,
     samples: Sequence[str] | None = None,
     haplotypes: int | None = None,
-    region: str | None = None,
+    region: str | Sequence[str] | None = None,
     threads: int = 1,
 ) -> None:
     """Write the haplotypes of a VCF or BCF file as FASTA, in records named SAMPLE#COPY#CONTIG.
 
     Args:
         reference: the sequences that the variants were called against.
-        vcf: a sorted VCF or BCF file with genotypes. It needs no index.
+        vcf: a sorted VCF or BCF file with genotypes, or several. They need no index.
         output: the FASTA file, compressed if its name ends in .gz; "-" is standard output.
         samples: keep only these samples. They come in the order of the VCF.
         haplotypes: keep only the first so many haplotypes.
-        region: keep only CONTIG or CONTIG:START-END, counted from 1 with both ends included.
+        region: keep only CONTIG or CONTIG:START-END, counted from 1 with both ends included;
+            or a list of these.
         threads: how many threads to use.
     """
+    vcfs = listed_paths(vcf)
     with (
-        open_output(output, [reference, vcf]) as stream,
+        open_output(output, [reference, *vcfs]) as stream,
         open_haplotypes(
-            reference, vcf, samples=samples, haplotypes=haplotypes, region=region, threads=threads
+            reference, vcfs, samples=samples, haplotypes=haplotypes, region=region, threads=threads
         ) as source,
         progress("Writing haplotypes", source.size_hint) as advance,
     ):

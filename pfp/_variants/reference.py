@@ -1,20 +1,23 @@
 """The reference: which stretch of which contig each of its records stands for."""
 
 import re
-from collections import Counter
-from collections.abc import Collection
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from pfp._base.errors import PfpError, UsageError
-from pfp._base.types import Bytes, StrPath
+from pfp._base.types import Bytes, Ints, StrPath
 from pfp._sources import read_sequences
 from pfp._sources.streams import display_name
 
 NO_END = 1 << 62
 _REGION = re.compile(r"(.+):(\d[\d,]{0,17})(?:-(\d[\d,]{0,17})?)?")
 _NAMES_SHOWN = 5
+
+# For a contig's name, the wanted stretches of it: sorted rows of start and stop.
+BoundsOf = Callable[[str], Ints]
 
 
 class Region(NamedTuple):
@@ -56,39 +59,80 @@ def some_names(names: Collection[str]) -> str:
 
 
 def read_reference(
-    path: StrPath, region: str | None = None, contigs: Collection[str] = ()
+    path: StrPath, regions: str | Sequence[str] | None = None, contigs: Collection[str] = ()
 ) -> list[Segment]:
-    """The records of `path`, cut to `region`. A name such as 20:101-200 places its record.
+    """The records of `path`, cut to `regions`. A name such as 20:101-200 places its record.
 
     A segment is named after its contig, unless that would give two segments one name.
     """
-    wanted = None if region is None else Region.parse(region, contigs)
-    if wanted and wanted.start >= wanted.stop:
-        raise UsageError(f"the region {region} ends before it starts")
-    names: list[str] = []
-    segments = []
-    for name, sequence in read_sequences(path):
-        names.append(name)
-        # Without a range, a colon is part of the name, as in HLA-A*01:01:01:01.
-        place = Region.parse(name, contigs) if "-" in name.rpartition(":")[2] else Region(name)
-        segment = Segment(name, place, np.frombuffer(sequence, np.uint8))
-        if wanted:
-            if plain_name(place.contig) != plain_name(wanted.contig):
-                continue
-            segment = _cut(segment, wanted)
-            if not len(segment.bases):
-                continue
-        segments.append(segment._replace(bases=segment.bases.copy()))
-    if wanted:
-        segments = [one for one in segments if one.region.contig == wanted.contig] or segments
-    if not segments:
-        label, present = display_name(path), some_names(names)
-        raise PfpError(f"{label}: the region {region} lies outside its sequences ({present})")
+    records = (_placed(name, bases, contigs) for name, bases in read_sequences(path))
+    if regions is None:
+        segments = [record._replace(bases=record.bases.copy()) for record in records]
+    else:
+        segments = _cut_out(records, _parse_regions(regions, contigs), display_name(path))
     uses = Counter(segment.region.contig for segment in segments)
     return [
         Segment(place.contig if uses[place.contig] == 1 else name, place, bases)
         for name, place, bases in segments
     ]
+
+
+def bounds_by_contig(segments: list[Segment]) -> BoundsOf:
+    """Where the segments lie, under any spelling of their contig."""
+    rows = defaultdict(list)
+    for _, (contig, start, stop), _ in segments:
+        rows[plain_name(contig)].append((start, stop))
+    bounds = {name: np.array(sorted(pairs)) for name, pairs in rows.items()}
+    nowhere = np.empty((0, 2), int)
+    return lambda contig: bounds.get(plain_name(contig), nowhere)
+
+
+def everywhere(_contig: str) -> Ints:
+    return np.array([(0, NO_END)])
+
+
+def _placed(name: str, sequence: bytes, contigs: Collection[str]) -> Segment:
+    # Without a range, a colon is part of the name, as in HLA-A*01:01:01:01.
+    place = Region.parse(name, contigs) if "-" in name.rpartition(":")[2] else Region(name)
+    return Segment(name, place, np.frombuffer(sequence, np.uint8))
+
+
+def _parse_regions(texts: str | Sequence[str], contigs: Collection[str]) -> dict[Region, str]:
+    listed = [texts] if isinstance(texts, str) else texts
+    regions = {Region.parse(text, contigs): text for text in listed}
+    if not regions:
+        raise UsageError("the list of regions is empty")
+    for region, text in regions.items():
+        if region.start >= region.stop:
+            raise UsageError(f"the region {text} ends before it starts")
+    return regions
+
+
+def _cut_out(records: Iterable[Segment], regions: dict[Region, str], label: str) -> list[Segment]:
+    """The regions in the order of the reference, each once."""
+    by_contig = defaultdict(list)
+    for region in regions:
+        by_contig[plain_name(region.contig)].append(region)
+    names = []
+    found: dict[Region, dict[tuple[int, int, int], Segment]] = {region: {} for region in regions}
+    for number, record in enumerate(records):
+        names.append(record.name)
+        for region in by_contig.get(plain_name(record.region.contig), ()):
+            name, (contig, start, _), bases = part = _cut(record, region)
+            if len(regions) > 1:
+                name = f"{contig}:{start + 1}-{start + len(bases)}"
+            if len(bases):
+                found[region][number, start, len(bases)] = Segment(name, part.region, bases.copy())
+    segments = {}
+    for region, parts in found.items():
+        if not parts:
+            raise PfpError(
+                f"{label}: the region {regions[region]} lies outside its sequences "
+                f"({some_names(names)})"
+            )
+        exact = {key: part for key, part in parts.items() if part.region.contig == region.contig}
+        segments.update(exact or parts)
+    return [segments[key] for key in sorted(segments)]
 
 
 def _cut(segment: Segment, wanted: Region) -> Segment:

@@ -3,7 +3,7 @@
 import re
 import shutil
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import chain
 from pathlib import Path
@@ -13,8 +13,8 @@ from typing import Any
 from pfp._base.errors import PfpError
 from pfp._base.types import StrPath
 from pfp._sources.decoding import decode_name, line_blocks
-from pfp._sources.streams import CHUNK_SIZE, Stream
-from pfp._variants.reference import NO_END, Region
+from pfp._sources.streams import CHUNK_SIZE, Stream, display_name
+from pfp._variants.reference import NO_END, BoundsOf
 from pfp._variants.writing import BGZF_END
 
 # A smaller file is read whole in about the time that it takes to load htslib.
@@ -23,9 +23,7 @@ _INDEXED_POSITIONS = (1 << 29) - 1  # what every index, and pysam, can address
 _FIXED_COLUMNS = 9
 _LINE = re.compile(rb"\S[^\n]*")
 _CONTIG_LINE = re.compile(r"##contig=<(?:.*?,)??ID=([^,>]+)")
-
-# The part of a contig that is wanted, if any.
-RegionOf = Callable[[str], Region | None]
+_END_IS_OPTIONAL = re.compile(rb"##fileformat=VCFv4\.[4-9]")
 
 
 def is_file(path: StrPath) -> bool:
@@ -36,23 +34,31 @@ def is_file(path: StrPath) -> bool:
 
 
 class Vcf:
-    """A file whose header has been read. It closes with `stack`.
+    """A file whose header is known once it has been opened.
 
     Attributes:
         label: the file's name in messages.
         samples: the names of the sample columns.
         contigs: those that the header or the index names, in order.
         first_line: the first line after the header, which may be blank.
+        first_contig, first_keys: that line's CHROM, and the keys of its FORMAT.
     """
 
-    def __init__(self, path: StrPath, stack: ExitStack) -> None:
-        stream = stack.enter_context(Stream(path))
-        self.label = stream.label
+    def __init__(self, path: StrPath) -> None:
+        self.label = display_name(path)
         self.samples: list[str] = []
         self.contigs: dict[str, None] = {}
         self._path = path
-        self._stack = stack
+        self._stack = ExitStack()
         self._bcf: Any = None
+        self._body: Iterator[bytes] | None = None
+        self._end_is_optional = self._has_svlen = False
+
+    def open(self) -> Iterator[bytes]:
+        """Read the header, unless the file is open. Returns the blocks that follow it."""
+        if self._body is not None:
+            return self._body
+        stream = self._stack.enter_context(Stream(self._path))
         if stream.head.startswith(b"BCF"):
             with self._htslib() as pysam:
                 self._bcf = self._keep_open(pysam.VariantFile(self._as_file(stream)))
@@ -62,13 +68,25 @@ class Vcf:
             body = self._read_header(_whole_lines(line_blocks(stream)))
         first_block = next((block for block in body if block.strip()), b"")
         self.first_line = first_block.lstrip().partition(b"\n")[0] + b"\n"
+        fields = self.first_line.split(b"\t", _FIXED_COLUMNS)
+        self.first_contig = decode_name(fields[0])
+        self.first_keys = b"".join(fields[_FIXED_COLUMNS - 1 : _FIXED_COLUMNS]).split(b":")
         self._body = chain([first_block], body)
+        return self._body
 
-    def blocks(self, region_of: RegionOf) -> Iterator[bytes]:
-        """Whole lines, among them all that begin in the wanted regions. Call it once."""
+    def close(self) -> None:
+        self._bcf = self._body = None
+        self._stack.close()
+
+    def blocks(self, bounds_of: BoundsOf) -> Iterator[bytes]:
+        """Whole lines, among them all that overlap the wanted regions. Then the file closes."""
+        body = self.open()
         index = _useful_index(self._path)
-        if index is None:
-            return self._body
+        yield from (index and self._fetched(index, bounds_of)) or body
+        self.close()
+
+    def _fetched(self, index: str, bounds_of: BoundsOf) -> Iterator[bytes] | None:
+        """The lines from each contig's first region to its last, unless that is all of them."""
         with self._htslib() as pysam:
             if self._bcf is not None:
                 indexed, encoding = self._bcf, "utf-8"
@@ -79,17 +97,21 @@ class Vcf:
                 indexed = self._keep_open(pysam.TabixFile(name, index=index, encoding=encoding))
                 contigs = indexed.contigs
         self.contigs |= dict.fromkeys(contigs)
-        regions = [(contig, region_of(contig)) for contig in contigs]
-        if all(region and (region.start, region.stop) == (0, NO_END) for _, region in regions):
-            return self._body
+        wanted = {contig: bounds for contig in contigs if len(bounds := bounds_of(contig))}
+        # Not every index knows how far a deletion reaches that has SVLEN alone: old ones
+        # take it for one base, and new ones end it a base too soon.
+        from_start = self._end_is_optional and self._has_svlen
+        hulls = {
+            contig: (0 if from_start else max(int(bounds.min()) - 1, 0), int(bounds.max()))
+            for contig, bounds in wanted.items()
+        }
+        if all(hulls.get(contig) == (0, NO_END) for contig in contigs):
+            return None
         stretches = (
             indexed.fetch(
-                contig,
-                min(region.start, _INDEXED_POSITIONS),
-                region.stop if region.stop <= _INDEXED_POSITIONS else None,
+                contig, min(start, _INDEXED_POSITIONS), stop if stop <= _INDEXED_POSITIONS else None
             )
-            for contig, region in regions
-            if region
+            for contig, (start, stop) in hulls.items()
         )
         return self._joined(chain.from_iterable(stretches), encoding)
 
@@ -103,6 +125,8 @@ class Vcf:
                     return chain([block[match.end() :]], blocks)
                 if contig := _CONTIG_LINE.match(decode_name(line)):
                     self.contigs[contig[1]] = None
+                self._end_is_optional |= bool(_END_IS_OPTIONAL.match(line))
+                self._has_svlen |= line.startswith(b"##INFO=<ID=SVLEN,")
         raise PfpError(f"{self.label}: it is empty, or ends before the #CHROM line of a VCF")
 
     def _read_samples(self, line: bytes) -> None:

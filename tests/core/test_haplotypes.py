@@ -7,8 +7,10 @@ import pytest
 import shrunk
 from hypothesis import given
 from hypothesis import strategies as st
+from variants.files import vcf_text
 
 import pfp
+from pfp._pipeline.inputs import open_source
 
 options = st.builds(
     pfp.TextOptions,
@@ -67,3 +69,23 @@ def test_the_commands_select_as_consensus_does(pfp_cli, tmp_path, method):
     assert pfp_cli("bwt", *direct, "--method", method, "-p", "auto", "-o", "-").out == oracles.bwt(
         text
     )
+
+
+def test_each_haplotype_is_a_genome(tmp_path):
+    reference, vcf = write_panel(tmp_path, 5, 0.05)
+    vcf.write_text(vcf.read_text().replace("\tb\n", "\tb#7\n"))
+    with open_source(pfp.Haplotypes(reference, vcf), pfp.TextOptions(), 1) as source:
+        list(source.chunks())
+    names, places = source.records.genomes()
+    assert names == ["a#1", "a#2", "b#7#1", "b#7#2"]
+    assert places.tolist() == [0, 0, 1, 1, 2, 2, 3, 3]
+
+
+def test_the_other_strand_of_rna_is_rna_and_protein_has_none(pfp_cli, tmp_path):
+    reference, vcf = tmp_path / "ref.fa", tmp_path / "in.vcf"
+    vcf.write_text(vcf_text(["2 C CA 1"]))
+    command = ["text", "--reference", reference, "--vcf", vcf, "--reverse-complements"]
+    reference.write_text(">c1\nACGU\n")
+    assert pfp_cli(*command).out == b"ACAGU\nACUGU\n"
+    reference.write_text(">c1\nMCLE\n")
+    assert "no reverse complement" in pfp_cli(*command, status=1).err

@@ -5,13 +5,14 @@ import pysam
 REFERENCE = "ACGTACGTACGTacgtacgtACGTACGTACGTRCGTACGT"
 
 
-def vcf_text(rows, samples=("S",), contigs=("c1",)):
+def vcf_text(rows, samples=("S",), contigs=("c1",), version="4.2"):
     """Rows are "[CHROM:]POS REF ALT GT... [INFO]"; the contig is the first one unless given."""
     lines = [
-        "##fileformat=VCFv4.2",
+        f"##fileformat=VCFv{version}",
         *(f"##contig=<ID={contig}>" for contig in contigs),
         '##INFO=<ID=END,Number=1,Type=Integer,Description="End">',
         '##INFO=<ID=CIEND,Number=1,Type=Integer,Description="Doubt">',
+        '##INFO=<ID=SVLEN,Number=A,Type=Integer,Description="Length">',
         '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">',
         '##FORMAT=<ID=DP,Number=1,Type=Integer,Description="Depth">',
         "\t".join(["#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT", *samples]),

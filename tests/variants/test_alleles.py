@@ -79,7 +79,7 @@ def test_each_sample_has_its_own_ploidy(consensus):
 
 @pytest.mark.parametrize(
     ("keys", "values", "second"),
-    [("DP:GT", "7:0|1", "T"), ("DP:GT", "7", "C"), ("DP", "1", "C"), ("PGT:GT", "0|1:0|0", "C")],
+    [("DP:GT", "7:0|1", "T"), ("DP:GT", "7", "C"), ("PGT:GT", "0|1:0|0", "C")],
 )
 def test_gt_is_found_among_the_format_keys(consensus, keys, values, second):
     text = vcf_text(["2 C T 0|0"]).replace("GT\t0|0", f"{keys}\t{values}")
@@ -106,7 +106,33 @@ def test_insertion_at_the_last_base_stays_in_its_record(consensus):
     assert result.records == {"S#1#c1": "ACGTGG", "S#1#c2": "CGAA"}
 
 
-def test_deletions_across_the_edges_of_a_region(consensus):
-    rows = ["2 CGTA C 1", "7 GTACG G 1"]
-    assert consensus(rows, "-r", "c1:4-9").records == {"S#1#c1": "TACG"}
-    assert consensus(rows, fasta=">c1:4-9\nTACGTA\n").records == {"S#1#c1": "TACG"}
+@pytest.mark.parametrize(("keys", "value"), [("DS", "1.9"), ("DP", "30"), ("DS:PGT", "2:1|1")])
+def test_lines_without_gt(consensus, keys, value):
+    text = vcf_text(["2 C T 0|0", "3 G T 0|0", "5 A G 0|1"]).replace("GT\t0|0", f"{keys}\t{value}")
+    some = consensus(text.encode())
+    assert some.sequences == [REFERENCE, changed(4, 5, "G")]
+    assert "in.vcf: skipped 2 lines without GT" in some.log
+    none = text.replace("GT\t0|1", f"{keys}\t{value}")
+    assert "in.vcf: no line has GT" in consensus(none.encode(), status=1).log
+
+
+def test_a_region_may_hold_only_lines_without_gt(consensus):
+    text = vcf_text(["2 C T 1", "5 A G 0"]).replace("GT\t0", "DP\t30")
+    result = consensus(text.encode(), "-r", "c1:4-6")
+    assert result.sequences == ["TAC"]
+    assert "skipped 1 line without GT" in result.log
+
+
+def test_a_male_x_is_named_in_a_warning(consensus):
+    rows = ["c1:1 A T 0|1 0|0 0|0", "X:1 A T 0|1 0|1 0|0", "X:3 G C 1 1|0 0|0", "X:4 T C . 0|0 ."]
+    files = {"fasta": ">c1\nAC\n>X\nACGT\n", "samples": ["Al", "Bea", "Cy"]}
+    result = consensus(rows, **files)
+    assert (result.records["Al#1#X"], result.records["Al#2#X"]) == ("ACCT", "TCGT")
+    assert "warning: the genotypes of Al have fewer alleles on all or part of X than" in result.log
+    for unaffected in (["-s", "Bea,Cy"], ["-n", 1], ["-r", "c1"], ["-r", "X:1-2"], ["-r", "X:3-4"]):
+        assert "fewer alleles" not in consensus(rows, *unaffected, **files).log
+
+
+def test_homozygous_lines_also_show_a_lower_ploidy(consensus):
+    rows = ["2 C T 0|0|1 0|0|0 0|0|0", "3 G T 0|0 0|0 0|0|1"]
+    assert "genotypes of A, B have fewer alleles" in consensus(rows, samples="ABC").log

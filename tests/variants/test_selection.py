@@ -122,3 +122,56 @@ def test_edits_are_ordered_apart_and_share_their_reference(tmp_path):
     assert [part.tolist() for part in plain.edits[:3]] == [[], [], [0]]
     assert all(part.dtype == np.int64 for part in edited.edits[:3])
     assert edited.edits.alleles.tobytes() == b"TGGG"
+
+
+def test_repeated_samples_and_regions_are_combined(consensus):
+    options = ["-s", "Z", "-s", "X,Z", "-r", "c1:5-6", "-r", "c2", "-r", "c1:1-2", "-r", "c1:1-2"]
+    fasta = f">c2\nGG\n>c1\n{REFERENCE}\n"
+    records = consensus(ROWS, *options, samples="XYZ", fasta=fasta).records
+    assert list(records.items()) == [
+        (f"{haplotype}#{region}", bases)
+        for haplotype, start in (("X#1", "CC"), ("X#2", "AC"), ("Z#1", "AC"), ("Z#2", "CT"))
+        for region, bases in (("c2", "GG"), ("c1:1-2", start), ("c1:5-6", "AC"))
+    ]
+
+
+def test_each_of_several_regions_must_exist(consensus):
+    log = consensus(ROWS, "-r", "c1", "-r", "c9", samples="XYZ", status=1).log
+    assert "the region c9 lies outside" in log
+
+
+def test_lines_between_regions_do_not_count(consensus):
+    rows = ["1 A C 1|0", "5 A C 0/1", "6 C T 1", "9 A T 0|1"]
+    result = consensus(rows, "-r", "c1:1-2", "-r", "c1:9-10")
+    assert result.sequences == ["CC", "AC", "AC", "TC"]
+    assert "warning" not in result.log
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"007\nZo\xc3\xab, Jr\n",
+        b"# chosen\r\n\r\n Zo\xeb, Jr \r\n007",
+        '"Zoë, Jr",\n007,\n,\n'.encode("utf-8-sig"),
+        "007\t\r\nZoë, Jr\t\r\n".encode("utf-16"),
+    ],
+)
+def test_a_file_of_samples(consensus, tmp_path, content):
+    (names := tmp_path / "names.txt").write_bytes(content)
+    options, samples = ["--samples-file", names, "-r", "c1:1-2"], ["007", "7", "Zoë, Jr"]
+    expected = {"007#1#c1": "CC", "007#2#c1": "AC", "Zoë,_Jr#1#c1": "AC", "Zoë,_Jr#2#c1": "CT"}
+    assert consensus(ROWS, *options, samples=samples).records == expected
+    assert len(consensus(ROWS, *options, "-s", "7", samples=samples).records) == 6
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"\n", "names.txt: it lists no samples"),
+        (b"X\0\1\2", "names.txt: it is binary"),
+        (b"X,Y\n", "there is no sample X,Y"),
+    ],
+)
+def test_a_bad_file_of_samples(consensus, tmp_path, content, message):
+    (names := tmp_path / "names.txt").write_bytes(content)
+    assert message in consensus(ROWS, "--samples-file", names, samples="XYZ", status=1).log
