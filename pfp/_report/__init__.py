@@ -7,9 +7,10 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from pfp._report import exhibits, wording
-from pfp._report.figures import Drawing, draw
-from pfp._report.findings import findings
+from pfp._report.figures import Drawing, draw, draw_overview
+from pfp._report.findings import findings, headline
 from pfp._report.results import Results
+from pfp._study import differences
 from pfp._system.output import open_outputs
 
 
@@ -35,14 +36,23 @@ def _page(results: Results, drawings: dict[str, Drawing]) -> bytes:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        size=wording.size, duration=wording.duration, plural=wording.plural, embedded=_embedded
+        size=wording.size,
+        duration=wording.duration,
+        plural=wording.plural,
+        percent="{:.0%}".format,
+        embedded=_embedded,
     )
+    contest = results.against_baseline()
     page = environment.get_template("report.html").render(
         results=results,
         provenance=results.provenance,
         config=json.dumps(results.provenance["config"], indent=2, ensure_ascii=False),
         findings={name: findings(results, name) for name in results.experiments},
         drawings=drawings,
+        contest=contest,
+        headline=headline(results, contest[0]) if contest else None,
+        overview=draw_overview(results, contest[0]) if contest else None,
+        differences=differences,
         exhibits=exhibits,
     )
     return page.encode(errors="replace")

@@ -5,8 +5,9 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from pfp._report import wording
-from pfp._report.results import Results, grouped, spread
+from pfp._report.results import COSTS, Results, grouped
 from pfp._report.wording import MEGABYTE, number
+from pfp._study.differences import spread
 from pfp._study.tables import OK, Row
 
 
@@ -53,12 +54,18 @@ def _best(row: Row) -> str:
     return " and ".join(goal for goal in ("time", "memory") if row[f"best_{goal}"])
 
 
+def _estimate(heading: str, key: str, write: Callable[[float], str]) -> Column:
+    return _words(heading, lambda row: "none" if row[key] is None else write(row[key]), "number")
+
+
 _GENOMES = _whole("Genomes", "genomes", "all")
 _METHOD = _words("Method", wording.method)
 _SETTING = _words("Setting", wording.setting)
+_TIME = _amount("Wall time", "seconds", "s")
+_MEMORY = _amount("Peak memory", "peak_bytes", "MB")
 _COST = [
-    _amount("Wall time", "seconds", "s"),
-    _amount("Peak memory", "peak_bytes", "MB"),
+    _TIME,
+    _MEMORY,
     _amount("CPU time", "cpu_seconds", "s"),
     _whole("Threads", "threads"),
 ]
@@ -84,9 +91,9 @@ _COLUMNS = {
         [_whole("Largest measured", "genomes"), _amount("Scaled by", "factor", "")],
         [
             _whole("Whole genomes", "target_genomes"),
-            _words("Estimated time", lambda row: wording.duration(row["seconds"]), "number"),
-            _words("Estimated memory", lambda row: wording.size(row["peak_bytes"]), "number"),
-            _words("Estimated index", lambda row: wording.size(row["index_bytes"]), "number"),
+            _estimate("Estimated time", "seconds", wording.duration),
+            _estimate("Estimated memory", "peak_bytes", wording.size),
+            _estimate("Estimated index", "index_bytes", wording.size),
         ],
     ),
     "count": (
@@ -121,10 +128,36 @@ _PUBLISHED = {
 _PUBLISHED_IN_MEBIBYTES = ("sizes", "bwt")
 
 
+def overview(results: Results, contest: list[list[tuple[Row, Row]]]) -> Exhibit:
+    """pfp beside simplebwt: all collections of the first dataset, and the largest of others."""
+    first, *others = contest
+    name = _words("Collection", results.collection_name, "sentence")
+    costs = dict(zip(COSTS, (_TIME, _MEMORY), strict=True))
+    columns = [
+        column._replace(heading=side, unit=f"{column.heading.lower()}, {column.unit}")
+        for column in costs.values()
+        for side in ("pfp", "simplebwt")
+    ]
+
+    def cells(ours: Row, theirs: Row) -> Iterator[Cell]:
+        yield name.cell(ours)
+        for key, column in costs.items():
+            if theirs["status"] != OK:
+                yield from (column.cell(ours), Cell(theirs["status"], style="number reason"))
+                continue
+            for row, rival in ((ours, theirs), (theirs, ours)):
+                wins = results.gap(rival, row, key).is_excess
+                yield column.cell(row)._replace(style="number best" if wins else "number")
+
+    pairs = [*first, *(dataset[-1] for dataset in others)]
+    return Exhibit([name, *columns], [("", [list(cells(*pair)) for pair in pairs])])
+
+
 def ours(results: Results, table: str) -> Exhibit:
     """Our rows, each with the paper's figures for the same run where it has any."""
     names, figures = _COLUMNS[table]
     rows = [row for dataset in results.datasets(table) for row in dataset]
+    figures = [column for column in figures if any(column.cell(row).text for row in rows)]
     paper = _published_columns(results, table, rows)
 
     def cells(row: Row) -> Iterator[Cell]:

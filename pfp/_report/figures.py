@@ -51,6 +51,7 @@ _SIZES = [
     Quantity("percent", "Both (% of input)"),
 ]
 _INDEX = Quantity("index_bytes", "Index on disk (MB)", MEGABYTE)
+_OVERVIEW = _Plan([_TIME, _MEMORY], wording.method)
 _PLANS = {
     "sizes": _Plan(_SIZES, wording.setting),
     "bwt": _Plan([_TIME, _MEMORY], wording.method_and_setting),
@@ -68,10 +69,21 @@ class Drawing(NamedTuple):
 
 
 def draw(results: Results, experiment: str) -> Drawing:
+    plan, parts = _PLANS[experiment], results.datasets(experiment)
+    if plan.across == "p":
+        parts = [runs for rows in parts for runs in collections(rows)]
+    return _draw(results, plan, parts)
+
+
+def draw_overview(results: Results, pairs: list[tuple[Row, Row]]) -> Drawing:
+    return _draw(results, _OVERVIEW, [[row for pair in pairs for row in pair]])
+
+
+def _draw(results: Results, plan: _Plan, parts: list[list[Row]]) -> Drawing:
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         # The font lacks some scripts. The SVG leaves those to the viewer's fonts.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        wide, narrow = (_figure(results, experiment, narrow=narrow) for narrow in (False, True))
+        wide, narrow = (_figure(results, plan, parts, narrow=narrow) for narrow in (False, True))
         return Drawing(_file(wide, "svg"), _file(wide, "png"), _file(narrow, "svg"))
 
 
@@ -82,11 +94,8 @@ def _file(figure: Figure, kind: str) -> bytes:
     return stream.getvalue()
 
 
-def _figure(results: Results, experiment: str, *, narrow: bool) -> Figure:
-    plan, parts = _PLANS[experiment], results.datasets(experiment)
-    if plan.across == "p":
-        parts = [runs for rows in parts for runs in collections(rows)]
-    names = list(grouped(results.tables[experiment], plan.series))
+def _figure(results: Results, plan: _Plan, parts: list[list[Row]], *, narrow: bool) -> Figure:
+    names = list(grouped((row for rows in parts for row in rows), plan.series))
     shape = (len(plan.quantities), 1) if narrow else (1, len(plan.quantities))
     width = _NARROW_INCHES if narrow else _WIDE_INCHES
     heights = [_height(plan, rows, shape[0]) for rows in parts]

@@ -11,13 +11,14 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from pfp._report import wording
-from pfp._report.results import grouped, spread
+from pfp._report.results import grouped
+from pfp._study.differences import spread
 from pfp._study.tables import OK, Row
 
 # Okabe and Ito's colours, which the colour-blind can tell apart, without the faint yellow.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#56b4e9")
 _MARKERS = "os^DvPX<>p"
-_IDLE = {"interpreter": ("idle interpreter", ":"), "pfp": ("pfp on a few symbols", "--")}
+_IDLE = {"interpreter": ("idle interpreter", ":"), "pfp": ("pfp's start-up", "--")}
 _ACROSS = {"genomes": "Genomes", "p": "Modulus p"}
 _LINEAR_RANGE = 8  # values further apart than this factor get a logarithmic axis
 _LEGEND_LETTERS = 28
@@ -71,7 +72,9 @@ def draw_lines(panel: Axes, series: list[Series], quantity: Quantity, across: st
         values += medians
         for row, place, median in zip(rows, places, medians, strict=True):
             if row.get(quantity.best):
-                panel.plot(place, median, "ko", markersize=14, fillstyle="none", label="best")
+                panel.plot(
+                    place, median, "ko", markersize=14, fillstyle="none", label="clearly the best"
+                )
     _scale_places(panel, sorted({row[across] for line in series for row in line.rows}))
     is_logarithmic = max(values) > _LINEAR_RANGE * min(values) > 0
     if is_logarithmic:

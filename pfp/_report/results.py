@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import TypeVar
 
 from pfp._report import wording
+from pfp._study.differences import Gap, gap, rise
 from pfp._study.tables import EXPERIMENTS, OK, Row, read_provenance, read_table
 
 _Key = TypeVar("_Key", bound=Hashable)
+COSTS = ("seconds", "peak_bytes")
 _SIMULATED = re.compile(r"(?<!not )(?<!non-)(?<![a-z])simulated", re.IGNORECASE)
 
 
@@ -29,6 +31,47 @@ class Results:
             for dataset in self.provenance["datasets"]
             if dataset["description"]
         }
+        self.warnings = [
+            (dataset["name"], warning)
+            for dataset in self.provenance["datasets"]
+            for warning in dataset.get("warnings", [])
+        ]
+        self._idle = self.provenance["idle"]["pfp"]
+        # Tables mark the lowest figure however small its lead, and may hold a baseless estimate.
+        for rows in collections(self.tables["sweep"]):
+            for mark, column in zip(("best_time", "best_memory"), COSTS, strict=True):
+                leaders = self.leaders(rows, column)
+                for row in rows:
+                    row[mark] = len(rows) > 1 and leaders == [row]
+        for estimate in self.tables["extrapolation"]:
+            for column in COSTS:
+                if not self.growth(estimate["dataset"], column).is_excess:
+                    estimate[column] = None
+
+    def gap(self, row: Row, other: Row, column: str) -> Gap:
+        return gap(row, other, column, self._idle)
+
+    def growth(self, dataset: str, column: str) -> Gap:
+        """Of the cost of a dataset's count index, up to its largest collection."""
+        rows = [r for r in of_method("rlfm_total", self.tables["index"]) if r["dataset"] == dataset]
+        return rise(sorted(rows, key=itemgetter("symbols")), column, self._idle)[1]
+
+    def leaders(self, rows: list[Row], column: str) -> list[Row]:
+        """The row with the lowest figure, and after it those that are not clearly worse."""
+        ranked = sorted(rows, key=itemgetter(column))
+        return [row for row in ranked if not self.gap(row, ranked[0], column).is_clear]
+
+    def our_builds(self, rows: list[Row]) -> list[Row]:
+        """Our BWTs with one setting, chosen beforehand: the best of several would flatter us."""
+        settings = grouped(of_method("pfbwt", rows), wording.setting)
+        configured = wording.setting(self.provenance["config"])
+        return settings.get(configured) or list(settings.values())[-1]
+
+    def against_baseline(self) -> list[list[tuple[Row, Row]]]:
+        """For each dataset, from the longest text down: our BWTs, each with simplebwt's row."""
+        datasets = sorted(self.datasets("bwt"), key=lambda rows: -rows[-1]["symbols"])
+        pairs = (paired(self.our_builds(rows), of_method("simplebwt", rows)) for rows in datasets)
+        return list(filter(None, pairs))
 
     def datasets(self, table: str) -> list[list[Row]]:
         """The rows of each dataset, from its smallest collection to its largest."""
@@ -62,6 +105,10 @@ def measured(rows: Iterable[Row]) -> list[Row]:
     return [row for row in rows if row.get("status") == OK]
 
 
-def spread(row: Row, column: str) -> tuple[float, float]:
-    """The range of a figure over the repeats."""
-    return row.get(f"{column}_min") or row[column], row.get(f"{column}_max") or row[column]
+def of_method(method: str, rows: Iterable[Row]) -> list[Row]:
+    return [row for row in rows if row["method"] == method]
+
+
+def paired(ours: list[Row], theirs: list[Row]) -> list[tuple[Row, Row]]:
+    """The rows of two methods on one dataset, by collection."""
+    return [(our, their) for our in ours for their in theirs if our["genomes"] == their["genomes"]]

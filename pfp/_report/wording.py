@@ -1,16 +1,15 @@
 """Numbers, units and names, written the same way in sentences, tables and figures."""
 
 from collections.abc import Iterable
-from math import floor, log10
+from math import ceil, floor, log10
 
-from pfp._study.tables import Row
+from pfp._study.tables import METHOD_NAMES, Row
 
 MEGABYTE = 1e6
 
 _SIZES: dict[str, float] = {"TB": 1e12, "GB": 1e9, "MB": MEGABYTE, "kB": 1e3, "bytes": 1}
 _COUNTS: dict[str, float] = {"G": 1e9, "M": 1e6, "k": 1e3, "": 1}
 _DURATIONS: dict[str, float] = {"h": 3600, "min": 60, "s": 1}
-_NAMES = {"bigbwt": "Big-BWT", "grlbwt": "grlBWT", "bowtie": "Bowtie", "rle_file": "rle file"}
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -28,6 +27,10 @@ def duration(seconds: float) -> str:
     return _with_unit(seconds, _DURATIONS, least=2)
 
 
+def times(ratio: float) -> str:
+    return f"{number(ratio, 3 if 0.95 < ratio < 1.1 else 2)} times"
+
+
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
@@ -40,6 +43,13 @@ def listing(items: Iterable[str]) -> str:
 def extent(row: Row) -> str:
     symbols = f"{_with_unit(row['symbols'], _COUNTS)} symbols"
     return f"{plural(row['genomes'], 'genome')}, {symbols}" if row["genomes"] else symbols
+
+
+def grown(row: Row, factor: float) -> str:
+    """The size of a collection so many times as large, rounded up to one digit."""
+    wanted = factor * (row["genomes"] or row["symbols"])
+    step = 10 ** floor(log10(wanted))
+    return plural(ceil(wanted / step) * step, "genome" if row["genomes"] else "symbol")
 
 
 def genome_counts(rows: list[Row]) -> str:
@@ -55,7 +65,7 @@ def setting(row: Row) -> str:
 
 
 def method(row: Row) -> str:
-    return _NAMES.get(row["method"]) or row["method"]
+    return METHOD_NAMES[row["method"]]
 
 
 def method_and_setting(row: Row) -> str:

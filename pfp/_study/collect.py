@@ -6,6 +6,7 @@ from operator import itemgetter
 from pathlib import Path
 from statistics import median
 
+from pfp._study.differences import rise
 from pfp._study.layout import WHOLE, Collection, Run, slug
 from pfp._study.peers import BIGBWT_SETTING
 from pfp._study.plan import Study
@@ -117,18 +118,30 @@ def _extrapolation(study: Study, index: list[Row], idle: Record) -> Iterator[Row
         if not (fraction := study.datasets[slug(name)].entry.get("genome_fraction")):
             continue
         rows = sorted(group, key=itemgetter("genomes"))
-        estimate = rows[-1] | {"target_genomes": _TARGET_GENOMES, "factor": 1 / fraction}
-        for figure in ("seconds", "peak_bytes", "index_bytes"):
-            fixed = idle.get(figure, 0)
-            points = [(0, 0.0), *((row["genomes"], max(0, row[figure] - fixed)) for row in rows)]
-            estimate[figure] = round(fixed + _extend(points[-2:]) / fraction)
-        yield estimate
+        smaller = rows[-2] if len(rows) > 1 else {"genomes": 0, "index_bytes": 0}
+        yield rows[-1] | {
+            "target_genomes": _TARGET_GENOMES,
+            "factor": 1 / fraction,
+            "seconds": _estimate_cost(rows, "seconds", fraction, idle),
+            "peak_bytes": _estimate_cost(rows, "peak_bytes", fraction, idle),
+            "index_bytes": round(_extend(smaller, rows[-1], "index_bytes") / fraction),
+        }
 
 
-def _extend(points: list[tuple[int, float]]) -> float:
-    """The line through two points at _TARGET_GENOMES. Noise may not make it fall."""
-    (few, low), (many, high) = points
-    return max(0, high + max(0, high - low) / (many - few) * (_TARGET_GENOMES - many))
+def _estimate_cost(rows: list[Row], figure: str, fraction: float, idle: Record) -> int | None:
+    """None unless the figure clearly grew: scaling would only magnify noise and start-up."""
+    smaller, gap = rise(rows, figure, idle)
+    if not gap.is_excess:
+        return None
+    return round(
+        idle[figure] + max(0, _extend(smaller, rows[-1], figure) - idle[figure]) / fraction
+    )
+
+
+def _extend(smaller: Row, larger: Row, figure: str) -> float:
+    """The line through two collections at _TARGET_GENOMES. It may not fall."""
+    slope = max(0, larger[figure] - smaller[figure]) / (larger["genomes"] - smaller["genomes"])
+    return max(0, larger[figure] + slope * (_TARGET_GENOMES - larger["genomes"]))
 
 
 def _stages(study: Study) -> Iterator[Row]:

@@ -1,6 +1,7 @@
 """The runs of our own methods. Each returns a record: its timings, sizes and output's digest."""
 
 import hashlib
+import logging
 import shutil
 import sys
 from collections.abc import Callable, Sequence
@@ -14,6 +15,8 @@ from pfp._study.layout import Setting
 from pfp._study.measure import NoResult, hardware, run_pfp, scratch_folder, time_command, time_pfp
 from pfp._study.tables import OK, SKIPPED, read_json
 from pfp._version import __version__
+
+log = logging.getLogger(__name__)
 
 Record: TypeAlias = dict[str, Any]
 
@@ -81,17 +84,12 @@ def scan(bwt: Path, protocol: Protocol) -> Record:
 
 
 def baseline(collection: Path, memory_budget: int, protocol: Protocol) -> Record:
-    """The digest that all other runs must match: simplebwt's, or that of a BWT proved right."""
+    """The digest that all other runs must match: simplebwt's, or that of a proven BWT."""
     needed = simplebwt_bytes(read_json(collection)["symbols"])
     if needed <= memory_budget:
         return build("simplebwt", collection, None, protocol, None)
-    arguments = input_arguments(collection)
-    with scratch_folder() as scratch:
-        run_pfp("bwt", *arguments, "--rle", "-t", protocol.threads, "-o", scratch / "out.rle")
-        run_pfp("verify", *arguments, "--against", scratch / "out.rle")
-        digest = _bwt_digest(scratch / "out.rle")
-    note = f"it needs {needed / 1e9:.3g} GB, and the memory budget is {memory_budget / 1e9:g} GB"
-    return without_result(NoResult(SKIPPED, note), protocol) | {"bwt_sha256": digest}
+    note = f"it needs {needed / 1e9:.3g} GB, which is over the memory budget"
+    return without_result(NoResult(SKIPPED, note), protocol) | _right_bwt(collection, protocol)
 
 
 def encode(bwt: Path, output: Path) -> Record:
@@ -131,6 +129,20 @@ def idle() -> Record:
 def file_digest(path: Path) -> str:
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def _right_bwt(collection: Path, protocol: Protocol) -> Record:
+    """Build the BWT. Unless the config has its digest, prove it by a walk, which is far slower."""
+    arguments, known = input_arguments(collection), read_json(collection).get("bwt_sha256")
+    with scratch_folder() as scratch:
+        run_pfp("bwt", *arguments, "--rle", "-t", protocol.threads, "-o", scratch / "out.rle")
+        digest = _bwt_digest(scratch / "out.rle")
+        if digest == known:
+            return {"bwt_sha256": digest, "reference": "the SHA-256 in the config"}
+        run_pfp("verify", *arguments, "--against", scratch / "out.rle")
+    if known:
+        log.warning("warning: bwt_sha256 in the config has %s, but the BWT has %s", known, digest)
+    return {"bwt_sha256": digest}
 
 
 def _time_build(arguments: Sequence[object], protocol: Protocol, keep: Path | None) -> Record:

@@ -1,10 +1,11 @@
 """The table that is printed when a run ends."""
 
+from operator import itemgetter
 from pathlib import Path
 
 from tabulate import tabulate
 
-from pfp._study.tables import OK, Row, read_table
+from pfp._study.tables import METHOD_NAMES, OK, Row, read_table
 
 _TITLES = {"bwt": "Building the BWT", "index": "Building the count index"}
 _COLUMNS = ("dataset", "genomes", "symbols", "method", "w,p", "seconds", "peak MB", "status")
@@ -14,16 +15,28 @@ _ALIGNMENT = ("left", "right", "right", "left", "left", "right", "right", "left"
 def summary(folder: Path) -> str:
     parts = []
     for table, title in _TITLES.items():
-        if rows := read_table(folder, table):
+        if rows := _at_largest(read_table(folder, table)):
             cells = map(_cells, rows)
             text = tabulate(cells, _COLUMNS, disable_numparse=True, colalign=_ALIGNMENT)
             parts.append(f"{title} ({folder / table}.tsv)\n\n{text}")
-            notes = {f"{r['method']}, {r['status']}: {r['note']}": None for r in rows if r["note"]}
+            notes = dict.fromkeys(_note(row) for row in rows if row["note"])
             parts += ["\n".join(notes)] if notes else []
     if checks := read_table(folder, "verification"):
         passed = sum(row["passed"] for row in checks)
         parts.append(f"{passed} of {len(checks)} outputs passed their checks.")
     return "\n\n".join(parts)
+
+
+def _at_largest(rows: list[Row]) -> list[Row]:
+    """The rows of each collection that is the largest which some method built of its dataset."""
+    measured = sorted((row for row in rows if row["status"] == OK), key=itemgetter("symbols"))
+    place = itemgetter("dataset", "genomes")
+    largest = {(row["dataset"], row["method"]): place(row) for row in measured}
+    return [row for row in rows if place(row) in largest.values()]
+
+
+def _note(row: Row) -> str:
+    return f"{METHOD_NAMES[row['method']]}, {row['status']}: {row['note']}"
 
 
 def _cells(row: Row) -> list[str]:
@@ -32,9 +45,9 @@ def _cells(row: Row) -> list[str]:
         row["dataset"],
         f"{row['genomes']:,}" if row["genomes"] else "all",
         f"{row['symbols']:,}",
-        row["method"],
+        METHOD_NAMES[row["method"]],
         f"{row['w']},{row['p']}" if row["w"] else "",
         f"{row['seconds']:,.1f}" if measured else "",
         f"{row['peak_bytes'] / 1e6:,.0f}" if measured else "",
-        "verified" if measured else row["status"],
+        row["status"],
     ]

@@ -24,6 +24,23 @@ OUT_OF_MEMORY = "out of memory"
 FAILED = "failed"
 WRONG_OUTPUT = "wrong output"
 
+# What a reader is shown for each value of the column `method`.
+METHOD_NAMES = {
+    "pfbwt": "pfp BWT",
+    "rlfm_total": "pfp count index",
+    "rle_file": "run-length file",
+    "count": "pattern counts",
+    "bwtscan": "sampling scan",
+    "rle": "run-length encoding",
+    "total": "all three stages",
+    "direct": "direct sampling",
+    "simplebwt": "simplebwt",
+    "bigbwt": "Big-BWT",
+    "ropebwt3": "ropebwt3",
+    "grlbwt": "grlBWT",
+    "bowtie": "Bowtie",
+}
+
 _COLLECTION = {"dataset": str, "genomes": int, "symbols": int}
 _METHOD = {"method": str, "w": int, "p": int, "threads": int}
 _MEASURED = {

@@ -17,4 +17,6 @@ def awkward(tmp_path_factory):
         row["note"] = made_up.AWKWARD_NAMES[0]
     made = {table: made[table] for table in ("bwt", "verification")}
     descriptions = {name: name for name in made_up.AWKWARD_NAMES}
-    return Report(tmp_path_factory.mktemp("awkward"), made, descriptions=descriptions)
+    warnings = {name: [f"{name} is unphased"] for name in made_up.AWKWARD_NAMES}
+    folder = tmp_path_factory.mktemp("awkward")
+    return Report(folder, made, descriptions=descriptions, warnings=warnings)

@@ -49,7 +49,7 @@ def tables(datasets):
     return made
 
 
-def write(folder, made, descriptions=None, **provenance):
+def write(folder, made, descriptions=None, warnings=None, **provenance):
     folder.mkdir(exist_ok=True)
     for name in COLUMNS:
         paper = name == "paper"
@@ -57,7 +57,10 @@ def write(folder, made, descriptions=None, **provenance):
             folder, name, read_table(files("pfp._study"), name) if paper else made.get(name, [])
         )
     names = dict.fromkeys(row["dataset"] for name in EXPERIMENTS for row in made.get(name, []))
-    write_json(folder / "provenance.json", _provenance(names, descriptions or {}) | provenance)
+    provenance = _provenance(names, descriptions or {}) | provenance
+    for dataset in provenance["datasets"] if warnings else []:
+        dataset["warnings"] = warnings[dataset["name"]]
+    write_json(folder / "provenance.json", provenance)
     return folder
 
 
@@ -83,7 +86,7 @@ def _rows(place, n):
         ],
         "index": [
             run(place, "pfbwt", 1 + n / 50, 150 + n, **paper_setting),
-            run(place, "rlfm_total", 1 + n / 100, 150 + n, **paper_setting, index_bytes=2 * MB),
+            run(place, "rlfm_total", 1 + n / 25, 150 + n, **paper_setting, index_bytes=2 * MB),
             run(place, "bowtie", 11.0 * n, 80 * n, index_bytes=4 * MB * n)
             if n <= 10
             else gap(place, "bowtie", "timeout", "it was stopped after 120 s"),
@@ -115,7 +118,7 @@ def _sweep(place):
         run(
             place,
             "pfbwt",
-            2 + abs(p - 200) / 200 + (10 - w) / 4,
+            2 + abs(p - 200) / 100 + (10 - w) / 2,
             200 + p / 4 + 10 * abs(w - 8),
             w,
             p,

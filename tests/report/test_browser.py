@@ -67,7 +67,7 @@ def test_the_page_alone_shows_its_figures_without_errors_or_requests(visit, full
     alone = tmp_path / "alone.html"
     shutil.copy(full.html, alone)
     seen = visit(alone, width)
-    assert seen.figures == list(EXPERIMENTS)
+    assert seen.figures == ["answer", *EXPERIMENTS]
     assert seen.errors == []
     assert seen.requests == []
     assert seen.width == width
@@ -75,7 +75,12 @@ def test_the_page_alone_shows_its_figures_without_errors_or_requests(visit, full
 
 def test_awkward_names_are_shown_and_not_run(visit, awkward):
     seen = visit(awkward.html, 360)
-    assert (seen.figures, seen.errors, seen.requests, seen.width) == (["bwt"], [], [], 360)
+    assert (seen.figures, seen.errors, seen.requests, seen.width) == (
+        ["answer", "bwt"],
+        [],
+        [],
+        360,
+    )
     assert all(f"BWT of {name} (" in seen.text for name in AWKWARD_NAMES)
 
 
@@ -90,7 +95,7 @@ def test_each_check_notices_a_spoilt_page(visit, full, tmp_path):
         faults = f'<img src="{url}"><hr width=2000><script>console.error("said"); thrown</script>'
         spoilt.write_text(page.replace("</main>", f"{faults}</main>"), encoding="utf-8")
         seen = visit(spoilt)
-    assert seen.figures == list(EXPERIMENTS[1:])
+    assert seen.figures == list(EXPERIMENTS)
     assert {"said", "thrown is not defined"} <= set(seen.errors)
     assert seen.requests == [url]
     assert seen.width > 1200

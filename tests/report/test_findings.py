@@ -28,21 +28,20 @@ def said(tmp_path):
         "At 1 genome they take 104%.",
         "in 2.00 s and 200 MB of memory, with w=10, p=100.",
         "It was 5.0 times as fast as simplebwt and needed 20% as much memory.",
-        "At 1 genome it was slower and needed more memory than simplebwt.",
-        "It was 6.0 times as fast as Big-BWT but needed 2.0 times as much memory.",
-        "At 1 and 10 genomes it needed more memory than Big-BWT.",
-        "grlBWT was not found.",
-        "the best setting for time is w=10, p=200 (2.00 s)",
-        "the best for memory is w=8, p=50 (212 MB).",
-        "The worst for time is w=6, p=800, at 3.0 times the best.",
-        "50 times the text, for 1.5 times the time, 1.3 times the memory and 1.00 times the disk",
-        "At 10 genomes it was 100 times as fast as Bowtie and needed 20% as much memory.",
+        "At 1 genome it was slower than simplebwt.",
+        "It was 6.0 times as fast as Big-BWT. No winner in memory on 50 genomes: 200 MB against",
+        "grlBWT was absent.",
+        "The best for time is w=10, p=200: 2.00 s. Clearly worse is w=6, p=800: 10.0 s, or 5.0",
+        "No single winner in memory: 12 took 212 MB to 320 MB, which is within pfp's start-up",
+        "(1.04 s and 151 MB of memory), that is 50 times the text in 1.00 times the disk space.",
+        "At 10 genomes it was 79 times as fast as Bowtie and needed 20% as much memory.",
         "Bowtie timed out at 50 genomes.",
-        "Extrapolated, not measured: 1,000 whole genomes would take 10.0 h and 50.0 GB of memory",
-        "Their text is 21,000 times the largest one measured, whose cost was mostly start-up",
+        "are 21,000 times this text, and would take 10.0 h of time and 2.00 GB of disk.",
+        "Their memory is not estimated, as its growth here is within pfp's start-up cost. "
+        "It would take 200 genomes or more to tell.",
         "took 5.00 µs. That is 1.2 times as long as at 1 genome (4.02 µs), for 50 times the text.",
-        "It was 2.5 times as fast as the three stages and needed 83% as much memory.",
-        "the longest was bwtscan, at 6.00 s.",
+        "It was 2.5 times as fast as the three stages.",
+        "the longest was the sampling scan, at 6.00 s.",
     ],
 )
 def test_every_experiment_has_its_findings(full, sentence):
@@ -50,24 +49,43 @@ def test_every_experiment_has_its_findings(full, sentence):
 
 
 @pytest.mark.parametrize(
-    ("seconds", "noise", "verdict"),
+    ("theirs", "noise", "repeats", "verdict"),
     [
-        (4.0, 0.0, "was slower than ropebwt3, taking 2.5 times as long,"),
-        (30.0, 0.0, "was 3.0 times as fast as ropebwt3"),
-        (10.3, 0.0, "was about as fast as ropebwt3"),
-        (9.7, 0.0, "was about as fast as ropebwt3"),
-        (13.0, 0.3, "was about as fast as ropebwt3"),
+        (40.0, 0.0, 3, "It took 2.5 times as long as ropebwt3."),
+        (300.0, 0.0, 1, "It was 3.0 times as fast as ropebwt3."),
+        (110.0, 0.0, 3, "It was 1.1 times as fast as ropebwt3."),
+        (110.0, 0.0, 1, "100 s against 110 s for ropebwt3 is within the noise"),
+        (103.0, 0.0, 3, "100 s against 103 s for ropebwt3 is within the noise"),
+        (97.0, 0.0, 3, "100 s against 97.0 s for ropebwt3 is within the noise"),
+        (119.0, 0.2, 3, "100 s against 119 s for ropebwt3 is within the noise"),
     ],
 )
-def test_a_difference_counts_only_beyond_the_noise(said, seconds, noise, verdict):
-    ours = run(LARGE, "pfbwt", 10.0, 100, 10, 100, noise=0)
-    text = said("bwt", [ours, run(LARGE, "ropebwt3", seconds, 100, noise=noise)])
-    assert f"It {verdict} and needed about as much memory." in text
+def test_a_difference_counts_only_beyond_the_noise(said, theirs, noise, repeats, verdict):
+    ours = run(LARGE, "pfbwt", 100.0, 100, 10, 100, noise=0, repeats=repeats)
+    text = said("bwt", [ours, run(LARGE, "ropebwt3", theirs, 100, noise=noise, repeats=repeats)])
+    assert verdict in text
+    assert ("No winner in time" in text) == ("noise" in verdict)
+
+
+@pytest.mark.parametrize(
+    ("place", "theirs", "verdict"),
+    [
+        (LARGE, 400, "It needed 50% as much memory as ropebwt3."),
+        (LARGE, 50, "It needed 4.0 times as much memory as ropebwt3."),
+        # 140 MB of start-up is twice a gap of 70 MB, and 14 times the noise of 10 MB.
+        (LARGE, 270, "start-up cost. It would take 40 genomes or more to tell."),
+        (LARGE, 201, "start-up cost. It would take 300 genomes or more to tell."),
+        (collection("d", None), 270, "It would take 50,000,000 symbols or more to tell."),
+    ],
+)
+def test_a_difference_counts_only_beyond_the_start_up_cost(said, place, theirs, verdict):
+    rows = [run(place, "pfbwt", 100.0, 200, 10, 100), run(place, "ropebwt3", 100.0, theirs)]
+    assert verdict in said("bwt", rows)
 
 
 def test_the_configured_setting_is_compared_and_not_the_best_one(said):
     rows = [run(LARGE, "pfbwt", 8.0, 100, 10, 100), run(LARGE, "pfbwt", 1.0, 100, 6, 20)]
-    assert "taking 2.0 times as long" in said("bwt", [*rows, run(LARGE, "simplebwt", 4.0, 100)])
+    assert "took 2.0 times as long" in said("bwt", [*rows, run(LARGE, "simplebwt", 4.0, 100)])
 
 
 def test_collections_may_be_configured_in_any_order(said):
@@ -81,7 +99,7 @@ def test_collections_may_be_configured_in_any_order(said):
         ("skipped", "was skipped"),
         ("timeout", "timed out"),
         ("out of memory", "ran out of memory"),
-        ("failed", "ended with an error"),
+        ("failed", "failed"),
         ("wrong output", "gave a wrong output"),
     ],
 )
@@ -93,14 +111,16 @@ def test_a_peer_without_figures_is_compared_only_where_it_has_them(said, status,
     assert f"Big-BWT {words} at 20 genomes." in text
 
 
-def test_a_sweep_says_when_its_winner_is_within_the_noise(said):
+def test_a_sweep_names_no_winner_by_a_hair(said):
     rows = [
-        run(LARGE, "pfbwt", seconds, 100, 10, p, best_time=p == 50, best_memory=p == 50)
-        for p, seconds in [(50, 1.0), (100, 1.01), (200, 2.0)]
+        run(LARGE, "pfbwt", seconds, megabytes, 10, p, best_time=p == 50, best_memory=p == 50)
+        for p, seconds, megabytes in [(50, 100.0, 157), (100, 101.0, 158), (200, 200.0, 158)]
     ]
     text = said("sweep", rows)
-    assert "The best has no clear lead over 1 other setting." in text
-    assert "In memory, no other setting differs clearly from the best." in text
+    assert "No single winner in time: 2 took 100 s to 101 s, which is within the noise" in text
+    assert "Clearly worse is w=10, p=200" in text
+    assert "No winner in memory: all took 157 MB to 158 MB" in text
+    assert "p=50" not in text
 
 
 @pytest.mark.parametrize(("microseconds", "change"), [(4.1, "about as long as"), (3, "less than")])

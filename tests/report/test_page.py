@@ -1,5 +1,7 @@
 """The page's tables and the figures' files."""
 
+import re
+
 import pytest
 from matplotlib.image import imread
 from report import made_up
@@ -20,9 +22,36 @@ def sections(report):
     return [section.get("id") for section in report.root.iter("section")]
 
 
-def test_findings_come_first_and_every_link_leads_to_a_section(full):
-    assert sections(full) == ["findings", *EXPERIMENTS, "verification", "provenance"]
-    assert {link.get("href") for link in full.root.iter("a")} == {f"#{s}" for s in sections(full)}
+def test_the_answer_comes_first_and_every_link_leads_to_a_section(full):
+    first, *others = sections(full)
+    assert [first, *others] == ["answer", "findings", *EXPERIMENTS, "verification", "provenance"]
+    assert {link.get("href") for link in full.root.iter("a")} == {f"#{name}" for name in others}
+
+
+def test_the_answer_is_one_figure_and_one_table_with_clear_leads_in_bold(full):
+    answer = full.part("answer")
+    assert len(answer.findall(".//img")) == len(answer.findall(".//table")) == 1
+    headings, *rows = full.rows("answer")
+    assert headings[3:] == ["pfp peak memory, MB", "simplebwt peak memory, MB"]
+    assert [row[3:] for row in rows] == [["151", "20.0"], ["160", "200"], ["200", "1,000"]]
+    bold = [cell.text.strip() for cell in answer.iterfind(".//td[@class='number best']")]
+    assert bold == ["0.200", "2.00", "200"]
+
+
+def test_the_answer_leads_with_the_longest_text_even_without_simplebwt(tmp_path):
+    made = only(made_up.tables({"short": [1, 2], "long": [30]}), "bwt")
+    skipped = made_up.gap(made_up.collection("long", 30), "simplebwt", "skipped", "too large")
+    made["bwt"][-3] = skipped
+    report = Report(tmp_path, made)
+    _, long, short = report.rows("answer")
+    assert long[::2] == ["long (30 genomes, 90.0 M symbols)", "skipped", "skipped"]
+    assert short[0].startswith("short (2 genomes")
+    assert "simplebwt was skipped." in report.text("answer")
+
+
+def test_a_reader_meets_no_code_name_of_a_method(full):
+    labels = [label for name in EXPERIMENTS for label in full.labels(name)]
+    assert not re.search("pfbwt|rlfm_total", " ".join([words(full.root), *labels]))
 
 
 @pytest.mark.parametrize("name", EXPERIMENTS)
@@ -43,14 +72,14 @@ def test_a_table_has_units_medians_ranges_and_reasons(full):
     assert full.rows("index")[-1] == ["Bowtie", "", "timeout: it was stopped after 120 s"]
 
 
-def test_the_sweep_marks_its_best_settings(full):
+def test_the_sweep_marks_only_a_clear_winner(full):
     best = {row[0]: row[1] for row in full.rows("sweep")[2:] if row[1]}
-    assert best == {"w=10, p=200": "time", "w=8, p=50": "memory"}
+    assert best == {"w=10, p=200": "time"}
 
 
 def test_estimates_stand_apart_from_measurements(full):
     assert full.text("extrapolation").startswith("Extrapolation: estimates, not measurements")
-    assert full.rows("extrapolation")[-1][2:] == ["1,000", "10.0 h", "50.0 GB", "2.00 GB"]
+    assert full.rows("extrapolation")[-1][2:] == ["1,000", "10.0 h", "none", "2.00 GB"]
 
 
 def test_the_provenance_is_shown(full):
@@ -60,6 +89,7 @@ def test_the_provenance_is_shown(full):
     assert "an idle interpreter takes 0.0200 s and 9.00 MB" in full.text("findings")
     assert "Every checked output passed: 3 of 3." in full.text("verification")
     assert full.root.find(".//*[@class='alert']") is None
+    assert full.part("warnings") is None
 
 
 def test_published_figures_stand_beside_the_same_run_only(tmp_path, full):
@@ -79,7 +109,7 @@ def test_the_published_estimate_stands_beside_ours(tmp_path):
     report = Report(tmp_path, only(made_up.tables({"chr19": [250]}), "index", "extrapolation"))
     assert report.rows("extrapolation")[-1][-3:] == ["102 h", "1.01 TB", "6.73 GB"]
     assert report.rows("index")[-1][-1] == "about 40,000"
-    assert "mostly start-up" not in report.text("findings")
+    assert "not estimated" not in report.text("findings")
 
 
 def test_what_weakens_the_figures_is_said_first(tmp_path):
@@ -88,7 +118,7 @@ def test_what_weakens_the_figures_is_said_first(tmp_path):
     machines = [{"cpu": cpu, "cores": 1, "memory_bytes": 9, "system": "Linux"} for cpu in "AB"]
     report = Report(tmp_path, made, overlap=True, hardware=machines)
     for warning in ["1 of 2 checked outputs failed", "beside others", "2 kinds of machine"]:
-        assert warning in report.text("findings")
+        assert warning in report.text("answer")
     assert report.rows("verification")[-1][2:4] == ["FAILED", "its BWT differs"]
 
 
@@ -105,7 +135,7 @@ def test_simulated_data_is_labelled_wherever_it_is_named(tmp_path):
 @pytest.mark.parametrize("name", EXPERIMENTS)
 def test_one_experiment_on_one_file_is_enough(tmp_path, name):
     report = Report(tmp_path, only(made_up.tables({"d": [None]}), name))
-    assert sections(report) == ["findings", name, "verification", "provenance"]
+    assert sections(report) == ["answer", "findings", name, "verification", "provenance"]
     assert {path.name for path in report.figures.iterdir()} == {f"{name}.svg", f"{name}.png"}
     assert "d (21.0 M symbols)" in report.text("findings")
     assert "None" not in words(report.root.find("body"))
@@ -123,6 +153,7 @@ def test_ten_sizes_keep_their_labels_apart(tmp_path):
 def test_names_stay_text(awkward, name):
     title = f"{name} (21.0 M symbols)"
     assert title in awkward.text("findings")
+    assert f"{name}: {name} is unphased" in awkward.text("warnings")
     assert [title] in awkward.rows("bwt")
     assert title in awkward.labels("bwt")
     assert f"data/{name}.fa" in awkward.text("provenance")

@@ -105,7 +105,7 @@ def test_sizes_are_those_of_the_papers_parse(study):
     assert row["percent"] == pytest.approx(percent, abs=1e-3)
 
 
-def test_the_sweep_names_its_winners(study):
+def test_the_sweep_marks_its_lowest_figures(study):
     rows = study.project.table("sweep")
     for mark, figure in (("best_time", "seconds"), ("best_memory", "peak_bytes")):
         assert [row[figure] for row in rows if row[mark]] == [min(row[figure] for row in rows)]
@@ -125,6 +125,7 @@ def test_the_extrapolation_extends_the_two_largest_indexes(study):
     one, four = (row["index_bytes"] for row in study.project.table("index") if row["index_bytes"])
     (row,) = study.project.table("extrapolation")
     assert row["index_bytes"] == pytest.approx(2 * (four + 996 * (four - one) / 3), abs=1)
+    assert row["peak_bytes"] is None  # so small a text adds nothing to the start-up cost
 
 
 def test_the_total_adds_the_three_stages(study):
@@ -164,7 +165,7 @@ def test_provenance_has_the_inputs_and_the_idle_cost(study):
 
 
 def test_the_run_ends_with_a_table_and_leaves_no_text_or_plain_bwt(study):
-    assert re.search(rf"{re.escape(PEOPLE)} +4 .* simplebwt .* verified", study.printed)
+    assert re.search(rf"{re.escape(PEOPLE)} +4 .* simplebwt .* ok", study.printed)
     results = study.project.folder / "results"
     assert [*results.rglob("*.bwt"), *results.rglob("*.fa"), *results.glob("scratch")] == []
     assert "<script>alert" not in (results / "report.html").read_text()
