@@ -12,7 +12,7 @@ from pfp._model.options import Hash, ParseOptions
 from pfp._model.text import TextOptions
 from pfp._pipeline import build, convert
 from pfp._pipeline.build import FromBwt
-from pfp._pipeline.inputs import Inputs, open_source
+from pfp._pipeline.inputs import Inputs, open_source, settled
 from pfp._pipeline.parsing import parse_source
 from pfp._pipeline.settings import Method, Settings
 from pfp._pipeline.sinks import Outputs, Sinks, open_sinks
@@ -41,7 +41,9 @@ def bwt(
     """The BWT in memory: n + 1 bytes, the terminator being 0x00.
 
     Args:
-        inputs: a raw text as bytes; a file, folder or URL, or a list of them; or `Haplotypes`.
+        inputs: a raw text (bytes, bytearray or NumPy bytes); a path, URL or open file, or several;
+            SeqRecords or (name, sequence) pairs in any iterable; a dict of sequences by name;
+            or `Haplotypes`. All are streamed.
         w: the window's length. Like `p` and `triggers`, it never changes the result.
         p: one window in p ends a phrase; "auto" picks w and p from the input.
         triggers: exactly the windows that end a phrase, in place of `p`.
@@ -77,7 +79,7 @@ def write_bwt(
         threads=threads,
         max_memory=max_memory,
     )
-    stats = Stats()
+    inputs, stats = settled(inputs), Stats()
     outputs = Outputs(bwt=output, form="rle" if rle else "plain")
     with open_sinks(outputs, build.files_of(inputs)) as sinks:
         build.build(inputs, sinks, settings, stats)
@@ -92,7 +94,7 @@ def write_rle(bwt_file: StrPath, output: StrPath) -> None:
 
 def write_text(inputs: Inputs, output: StrPath, *, text: TextOptions = _DEFAULTS) -> None:
     """Write the exact text that is indexed for these inputs."""
-    convert.write_text(inputs, output, Settings(text=text))
+    convert.write_text(settled(inputs), output, Settings(text=text))
 
 
 def unbwt(bwt_file: StrPath, output: StrPath) -> None:

@@ -1,9 +1,8 @@
 """Whatever can be given as input, opened as a text."""
 
-import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -12,12 +11,14 @@ from pfp._base.types import Bytes, StrPath
 from pfp._model.text import Catalog, TextOptions, TextSource
 from pfp._pipeline.haplotype_text import Haplotypes, open_haplotype_text
 from pfp._sources import FileText, open_text
+from pfp._sources.given import GivenRecords, sort_out
 from pfp._sources.paths import expand
 
 _CHUNK = 1 << 21
 
 
-Inputs: TypeAlias = StrPath | Sequence[StrPath] | bytes | Haplotypes
+# What is iterable is a raw text, an open file, or files or records; `sort_out` tells them apart.
+Inputs: TypeAlias = StrPath | Iterable[Any] | Haplotypes | GivenRecords
 
 
 class MemoryText:
@@ -45,13 +46,17 @@ class _Share:
         return self._chunks
 
 
+def settled(inputs: Inputs) -> Inputs:
+    """The inputs in a form that can be looked at twice, which an iterator cannot."""
+    return inputs if isinstance(inputs, Haplotypes) else sort_out(inputs)
+
+
 def paths_of(inputs: Inputs) -> list[StrPath]:
-    """The files that an input reads, which no output may overwrite."""
-    if isinstance(inputs, bytes):
-        return []
+    """The files that `settled` inputs read, which no output may overwrite."""
     if isinstance(inputs, Haplotypes):
         return inputs._paths()
-    return [*expand([inputs] if isinstance(inputs, str | os.PathLike) else inputs)]
+    given = sort_out(inputs)
+    return [*expand(given)] if isinstance(given, list) else []
 
 
 @contextmanager
@@ -59,22 +64,21 @@ def open_source(
     inputs: Inputs, options: TextOptions, threads: int, share: tuple[int, int] | None = None
 ) -> Iterator[TextSource]:
     """The text of the inputs, or of the K-th of N equal shares of their records or haplotypes."""
-    if isinstance(inputs, bytes):
-        yield _text_of_bytes(inputs, options)
-    elif isinstance(inputs, Haplotypes):
+    if isinstance(inputs, Haplotypes):
         with open_haplotype_text(inputs, options, threads, share) as haplotypes:
             yield haplotypes
+    elif isinstance(given := sort_out(inputs), np.ndarray):
+        yield _text_of_bytes(given, options)
     else:
-        paths = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
-        text = open_text(paths, options, threads=threads)
+        text = open_text(given, options, threads=threads)
         yield _Share(text, *share) if share else text
 
 
-def _text_of_bytes(text: bytes, options: TextOptions) -> MemoryText:
+def _text_of_bytes(text: Bytes, options: TextOptions) -> MemoryText:
     if options not in (TextOptions(), TextOptions(format="text")):
         raise UsageError("bytes are a raw text, to which the text options do not apply")
-    if 0 in text:
+    if text.min(initial=1) == 0:
         raise PfpError(
-            f"the text has the byte 0x00, the BWT's terminator, at offset {text.index(0)}"
+            f"the text has the byte 0x00, the BWT's terminator, at offset {text.argmin()}"
         )
-    return MemoryText(np.frombuffer(text, np.uint8), Catalog.of_raw_text("text", len(text)))
+    return MemoryText(text, Catalog.of_raw_text("text", len(text)))

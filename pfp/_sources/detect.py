@@ -15,6 +15,10 @@ class Kind(Enum):
     FASTQ = "FASTQ"
     GENBANK = "GenBank"
     EMBL = "EMBL"
+    GFF = "GFF3"
+    TWO_BIT = "2bit"
+    ZIP = "a zip archive"
+    TAR = "a tar archive"
     TEXT = "raw text"
 
 
@@ -23,7 +27,7 @@ AS_TEXT = "--format text takes the bytes as they are"
 _COMPRESSED_SUFFIXES = {".gz", ".gzip", ".bgz", ".bgzf", ".bz2", ".xz", ".zst", ".zstd"}
 _SEQUENCE_SUFFIXES = {
     *(".fa", ".fas", ".fasta", ".fna", ".ffn", ".faa", ".frn", ".fsa", ".mfa", ".fsa_nt"),
-    *(".fq", ".fastq", ".gb", ".gbk", ".gbff", ".genbank", ".embl"),
+    *(".fq", ".fastq", ".gb", ".gbk", ".gbff", ".genbank", ".embl", ".2bit"),
 }
 _PREAMBLE = re.compile(rb"(?:\s+|;.*|\xef\xbb\xbf)*+")  # blank lines and comments
 _STARTS = {
@@ -31,6 +35,18 @@ _STARTS = {
     Kind.FASTQ: re.compile(rb"@.*\n(?:\s*[A-Za-z]+[ \t]*(?:\n|\Z)|(?:(?![@+]).*\n)*+\+)"),
     Kind.GENBANK: re.compile(rb"LOCUS +\S+ +.*\b(?:bp|aa)\b|\S+ +Genetic Sequence Data Bank"),
     Kind.EMBL: re.compile(rb"ID   \S.*;"),
+    Kind.GFF: re.compile(
+        rb"## ?gff-version|(?:#.*\n)*+(?:[^\t\n]*\t){3}\d+\t\d+\t[^\t\n]+\t[-+.?]\t[012.]\t"
+    ),
+    Kind.TWO_BIT: re.compile(rb"\x43\x27\x41\x1a|\x1a\x41\x27\x43"),
+}
+_WORKBOOK = (
+    rb"(?s)\xd0\xcf\x11\xe0|PK\x03\x04.{26}"
+    rb"(?:\[Content_Types\]\.xml|_rels/|docProps/|xl/|mimetypeapplication/vnd\.oasis)"
+)
+_ARCHIVES = {
+    Kind.ZIP: re.compile(rb"PK(?:\x03\x04|\x05\x06)"),
+    Kind.TAR: re.compile(rb".{257}ustar(?:\x00|  \x00)", re.S),
 }
 _LATE_HEADER = re.compile(rb"^>.*\n[ACGTUNacgtun]{10,}[ \t]*$", re.M)
 _WEB_PAGE = re.compile(
@@ -43,12 +59,8 @@ _OTHER_FORMATS = {
     "a SAM, BAM or CRAM file: convert it with `samtools fasta`": (
         rb"@(?:HD|SQ)\t[A-Z]{2}:|BAM\x01|CRAM[\x01-\x04]"
     ),
-    "a 2bit file: convert it with twoBitToFa": rb"\x43\x27\x41\x1a",
-    "a workbook: save it as CSV or TSV": (
-        rb"(?s)\xd0\xcf\x11\xe0|PK\x03\x04.{26}"
-        rb"(?:\[Content_Types\]\.xml|_rels/|docProps/|xl/|mimetypeapplication/vnd\.oasis)"
-    ),
-    "an archive: unpack it first": rb"(?s)PK\x03\x04|7z\xbc\xaf|.{257}ustar(?:\x00|  \x00)",
+    "a workbook: save it as CSV or TSV": _WORKBOOK,
+    "a 7z or RAR archive: unpack it first": rb"7z\xbc\xaf|Rar!\x1a",
     "a Git LFS pointer: run `git lfs pull`": rb"version https://git-lfs",
 }
 
@@ -60,7 +72,7 @@ def detect(stream: Stream, wanted: Format) -> Kind:
         if named_compressed and not stream.compression and _WEB_PAGE.match(_start(stream)):
             raise PfpError(f"{stream.label}: {_FAILED_DOWNLOAD}")
         return Kind.TEXT
-    if kind := sequence_kind(stream):
+    if kind := archive_kind(stream) or sequence_kind(stream):
         return kind
     head = decoded_head(stream)
     if not stream.head:
@@ -85,6 +97,16 @@ def sequence_kind(stream: Stream) -> Kind | None:
     return next((kind for kind, pattern in _STARTS.items() if pattern.match(start)), None)
 
 
+def archive_kind(stream: Stream) -> Kind | None:
+    if re.match(_WORKBOOK, stream.head):
+        return None
+    return next((kind for kind, magic in _ARCHIVES.items() if magic.match(stream.head)), None)
+
+
+def is_named_like_sequences(name: str) -> bool:
+    return not _SEQUENCE_SUFFIXES.isdisjoint(_suffixes(name))
+
+
 def refuse_impostor(stream: Stream) -> None:
     """Refuse an input that holds no sequences and was hardly meant as plain text."""
     if _WEB_PAGE.match(_start(stream)):
@@ -92,7 +114,9 @@ def refuse_impostor(stream: Stream) -> None:
     for description, magic in _OTHER_FORMATS.items():
         if re.match(magic, stream.head):
             raise PfpError(f"{stream.label}: it is {description}")
-    if _SEQUENCE_SUFFIXES.intersection(_suffixes(stream.label)):
+    if kind := archive_kind(stream):
+        raise PfpError(f"{stream.label}: it is {kind.value}: unpack it first")
+    if is_named_like_sequences(stream.label):
         raise PfpError(
             f"{stream.label}: it is named like a sequence file, but {_not_sequences(stream)}"
         )

@@ -34,6 +34,20 @@ def read_fasta(blocks: Iterable[bytes], label: str) -> Iterator[Batch]:
     yield from batches
 
 
+def read_gff(blocks: Iterable[bytes], label: str) -> Iterator[Batch]:
+    """Read the FASTA that follows the annotation. GFF3 lets it start without ##FASTA."""
+    blocks, last = iter(blocks), b""
+    for fresh in blocks:
+        block = last + fresh
+        if (start := block.find(b"\n>")) >= 0:
+            return read_fasta(chain([block[start:]], blocks), label)
+        last = block[-1:]
+    raise PfpError(
+        f"{label}: it is annotation (GFF) without sequences in a ##FASTA section; "
+        "give the genome's FASTA file"
+    )
+
+
 def _read(blocks: Iterable[bytes], label: str) -> Iterator[Batch]:
     name, carried = b"", b""
     for fresh in blocks:

@@ -2,19 +2,21 @@
 
 import logging
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 
 from pfp._base.errors import PfpError
 from pfp._model.text import Format
 from pfp._net.locations import is_url
 from pfp._sources.detect import AS_TEXT, Kind, detect
-from pfp._sources.paths import is_pipe
-from pfp._sources.streams import Stream, display_name
+from pfp._sources.members import Member, members_of
+from pfp._sources.paths import grouping_of, is_pipe
+from pfp._sources.streams import OpenFile, Stream, display_name
 
 log = logging.getLogger(__name__)
 
 _MOST_LOGGED = 10
-_FILE_BYTES_PER_SYMBOL = {Kind.FASTQ: 2.3, Kind.GENBANK: 2.3, Kind.EMBL: 2.3}
+_FILE_BYTES_PER_SYMBOL = {Kind.FASTQ: 2.3, Kind.GENBANK: 2.3, Kind.EMBL: 2.3, Kind.TWO_BIT: 0.25}
 
 
 class Inputs:
@@ -49,9 +51,9 @@ class Inputs:
         if number == 0 and self._first_stream and self._first_kind:
             stream, self._first_stream = self._first_stream, None
             return stream, self._first_kind
-        if path in self._spent_pipes:
-            raise PfpError(f"{display_name(path)}: a pipe can be read only once")
-        if is_pipe(path):
+        if is_pipe(path) and not isinstance(path, OpenFile):  # open files may share a name
+            if path in self._spent_pipes:
+                raise PfpError(f"{display_name(path)}: a pipe can be read only once")
             self._spent_pipes.add(path)
         stream = Stream(path)
         try:
@@ -60,18 +62,25 @@ class Inputs:
             stream.close()
             raise
 
+    def members(self, number: int) -> Iterator[Member]:
+        """The sequence files of an input."""
+        stream, kind = self.open(number)
+        with stream:
+            yield from members_of(stream, kind, grouping_of(self.paths[number]))
+
     def _survey(self, number: int) -> int | None:
         path = self.paths[number]
         is_file = not (is_url(path) or is_pipe(path))
         if number > 0 and not is_file:
             return None
         stream, kind = self.open(number)
-        self.is_slow |= bool(stream.compression)
+        is_packed = bool(stream.compression) or kind in (Kind.ZIP, Kind.TAR)
+        self.is_slow |= is_packed
         if not is_file:
             self._first_stream = stream
             return None
         stream.close()
-        if stream.compression:
+        if is_packed:
             return None
         return round(Path(path).stat().st_size / _FILE_BYTES_PER_SYMBOL.get(kind, 1))
 

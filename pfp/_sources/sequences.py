@@ -6,14 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from pfp._base.errors import PfpError
-from pfp._base.types import StrPath
-from pfp._sources.batches import NEWLINE, Batch, whole_records
+from pfp._sources.batches import NEWLINE, Batch
 from pfp._sources.decoding import decode_name, line_blocks
-from pfp._sources.detect import AS_TEXT, Kind, detect
-from pfp._sources.fasta import read_fasta
+from pfp._sources.detect import AS_TEXT, Kind
+from pfp._sources.fasta import read_fasta, read_gff
 from pfp._sources.fastq import read_fastq
 from pfp._sources.flatfile import read_flat_file
 from pfp._sources.streams import Stream
+from pfp._sources.twobit import read_twobit
 
 # Letters, and the marks for gaps, stops and unknowns. Anything else is a sign of damage.
 SEQUENCE_SYMBOLS = (string.ascii_letters + "-.*?~").encode()
@@ -23,20 +23,14 @@ _READERS = {
     Kind.FASTQ: read_fastq,
     Kind.GENBANK: read_flat_file,
     Kind.EMBL: read_flat_file,
+    Kind.GFF: read_gff,
 }
-
-
-def read_sequences(path: StrPath) -> Iterator[tuple[str, bytes]]:
-    """Yield the name and the sequence, in its own case, of each record."""
-    with Stream(path) as stream:
-        for batch in whole_records(read_batches(stream, detect(stream, "sequences"))):
-            refuse_strays(batch, SEQUENCE_SYMBOLS, stream.label)
-            for name, sequence in zip(batch.names, batch.sequences(), strict=False):
-                yield decode_name(name), bytes(sequence)
 
 
 def read_batches(stream: Stream, kind: Kind) -> Iterator[Batch]:
     """Yield the records of a sequence file, whatever symbols they hold."""
+    if kind is Kind.TWO_BIT:
+        return read_twobit(stream)
     return _READERS[kind](line_blocks(stream), stream.label)
 
 

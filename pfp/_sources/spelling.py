@@ -1,15 +1,17 @@
 """Turn batches of sequences into the text that the options ask for."""
 
+import logging
 import string
-from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from pfp._base.types import Bytes
-from pfp._model.alphabet import reverse_complement, symbol_table
+from pfp._model.alphabet import is_rna, symbol_table
 from pfp._model.text import TextOptions
 from pfp._sources.batches import NEWLINE, Batch
 from pfp._sources.sequences import SEQUENCE_SYMBOLS, refuse_strays
+
+log = logging.getLogger(__name__)
 
 _A, _Z = b"AZ"
 _CLEAR_LOWER_CASE_BIT = np.uint8(0xDF)
@@ -28,6 +30,12 @@ class Speller:
         self._allowed = SEQUENCE_SYMBOLS + bytes(byte for byte in printable if not table[byte])
         self._keeps_letters = all(table[letter] == letter for letter in range(_A, _Z + 1))
         self._kept_bases = [base for base in b"ACGTN" if table[base] == base]
+        self._keeps_gaps = table[ord("-")] == ord("-")
+        self._loses_u = options.non_acgtn != "keep"
+        self._has_warned = False
+
+    def spelled(self, letters: bytes) -> bytes:
+        return letters.translate(self._table, self._dropped)
 
     def spell(self, batch: Batch, label: str) -> Batch:
         """The batch as it stands in the text. The one given is changed."""
@@ -39,7 +47,21 @@ class Speller:
         if is_done:
             return batch
         refuse_strays(batch, self._allowed, label)
-        return Batch.of(symbols.tobytes().translate(self._table, self._dropped), batch.names)
+        letters = symbols.tobytes()
+        if not self._has_warned and (surprise := self._surprise(letters)):
+            log.warning("warning: %s: %s", label, surprise)
+            self._has_warned = True
+        return Batch.of(self.spelled(letters), batch.names)
+
+    def _surprise(self, letters: bytes) -> str | None:
+        """What will keep patterns from matching, though the options ask for it."""
+        if self._keeps_gaps and b"-" in letters:
+            return (
+                "it has gaps, as an alignment does, and no match spans one; --remove - drops them"
+            )
+        if self._loses_u and is_rna(letters[:_CACHED_SIZE].upper()):
+            return "it is RNA, and --non-acgtn counts U among the other letters"
+        return None
 
     def _capitalise(self, symbols: Bytes) -> bool:
         """Put letters in upper case. Returns whether that is all these symbols need."""
@@ -53,33 +75,3 @@ class Speller:
         if self._keeps_letters:
             return True
         return sum(np.count_nonzero(symbols == base) for base in self._kept_bases) == len(symbols)
-
-
-def with_reverse_complements(batches: Iterable[Batch]) -> Iterator[Batch]:
-    """Follow each record with its other strand, holding one copy of one record at the most."""
-    begun: list[Bytes] = []
-    for batch in batches:
-        finished = len(batch.ends)
-        if finished and begun:
-            first = batch.part(0, 1)
-            begun.append(first.symbols[:-1].copy())
-            yield first
-            while begun:
-                yield Batch(reverse_complement(begun.pop()), batch.ends[:0], [b""])
-            yield Batch.of(b"\n", first.names)
-            batch = batch.part(1, finished + 1)
-            finished -= 1
-        if finished:
-            yield _both_strands(batch.part(0, finished))
-        rest = batch.part(finished, finished + 1)
-        if len(rest.symbols):
-            begun.append(rest.symbols.copy())
-            yield rest
-
-
-def _both_strands(whole: Batch) -> Batch:
-    lines = [b""] * (2 * len(whole.ends) + 1)
-    lines[:-1:2] = whole.symbols[:-1].tobytes().split(b"\n")
-    lines[1::2] = reverse_complement(whole.symbols[:-1]).tobytes().split(b"\n")[::-1]
-    names = [name for name in whole.names[:-1] for _strand in "+-"]
-    return Batch.of(b"\n".join(lines), [*names, b""])

@@ -5,10 +5,10 @@ import os
 import re
 import select
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Self
 
 from pfp._base.errors import PfpError
 from pfp._base.types import StrPath
@@ -27,6 +27,31 @@ _COMPRESSIONS = {
 _MOST_LAYERS = 4
 _BGZF_HEADER = re.compile(rb"\x1f\x8b\x08\x04.{6}\x06\x00BC\x02\x00(..)", re.S)
 _BGZF_LARGEST_BLOCK = 1 << 16
+
+
+class OpenFile(str):
+    """The name of a file that is open already, in text or binary mode. It is read once."""
+
+    _read: Callable[[int], bytes | str]
+    _surplus = b""
+
+    @classmethod
+    def of(cls, name: str, read: Callable[[int], bytes | str]) -> Self:
+        file = cls(name)
+        file._read = read
+        return file
+
+    def readinto(self, view: memoryview) -> int:
+        data = self._surplus or self._read(len(view))
+        data = data.encode(errors="surrogateescape") if isinstance(data, str) else data
+        count = min(len(data), len(view))
+        view[:count], self._surplus = data[:count], data[count:]
+        return count
+
+
+def is_local(path: StrPath) -> bool:
+    """Whether it is a path on this machine."""
+    return not (path == "-" or isinstance(path, OpenFile) or is_url(path))
 
 
 def display_name(path: StrPath) -> str:
@@ -48,6 +73,7 @@ class Stream(io.BufferedReader):
         label: the input's name in messages.
         head: the first HEAD_SIZE bytes, which reading yields too.
         compression: such as "gzip", or "" for none.
+        plain_file: the path, if it is a regular file that is not compressed.
     """
 
     def __init__(self, path: StrPath) -> None:
@@ -61,6 +87,8 @@ class Stream(io.BufferedReader):
                 layer = _Decompressed(layer, codec, opened)
                 self.compression = layer.compression
             self.head = layer.head
+            is_plain = not self.compression and is_local(path) and Path(path).is_file()
+            self.plain_file = path if is_plain else None
             layer.opened = opened.pop_all()
         super().__init__(layer)
 
@@ -69,7 +97,9 @@ class Stream(io.BufferedReader):
             yield block
 
 
-def _open_source(path: StrPath, opened: ExitStack) -> BinaryIO:
+def _open_source(path: StrPath, opened: ExitStack) -> BinaryIO | OpenFile:
+    if isinstance(path, OpenFile):
+        return path
     if path == "-":
         if sys.stdin is None:
             raise PfpError("standard input: cannot read it: it is closed")

@@ -1,6 +1,8 @@
 """The text of a list of inputs, streamed in chunks."""
 
+import logging
 import sys
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import PurePath
@@ -9,30 +11,44 @@ import numpy as np
 
 from pfp._base.errors import PfpError, UsageError
 from pfp._base.types import Bytes, StrPath
-from pfp._model.genomes import Grouping
+from pfp._model.alphabet import is_rna
+from pfp._model.genomes import Basis
 from pfp._model.text import Records, TextOptions
 from pfp._sources import streams
 from pfp._sources.batches import Batch
 from pfp._sources.decoding import decode_name
+from pfp._sources.given import GivenRecords
 from pfp._sources.inputs import Inputs
+from pfp._sources.members import Member
 from pfp._sources.paths import expand, grouping_of, is_pipe
-from pfp._sources.sequences import read_batches
-from pfp._sources.spelling import Speller, with_reverse_complements
+from pfp._sources.spelling import Speller
+from pfp._sources.strands import sample_of, with_reverse_complements
 from pfp._sources.streams import Stream, display_name
 from pfp._system.threads import read_ahead
+
+log = logging.getLogger(__name__)
 
 _CHUNKS_AHEAD = 3
 
 
-def open_text(inputs: Sequence[StrPath], options: TextOptions, *, threads: int = 1) -> "FileText":
+def open_text(
+    inputs: Sequence[StrPath] | GivenRecords, options: TextOptions, *, threads: int = 1
+) -> "FileText":
     """Check files, folders, URLs or "-", and return the text that they make in this order."""
-    return FileText(Inputs(expand(inputs), options.format), options, threads)
+    if isinstance(inputs, GivenRecords):
+        if options.format == "text":
+            raise UsageError("records are sequences, and cannot be read as raw text")
+        return FileText(inputs, options, reads_ahead=False)  # a generator may need its own thread
+    files = Inputs(expand(inputs), options.format)
+    return FileText(files, options, reads_ahead=threads > 1 or files.is_slow)
 
 
 class FileText:
     """A `TextSource` that can also count its records and yield only some of them."""
 
-    def __init__(self, inputs: Inputs, options: TextOptions, threads: int) -> None:
+    def __init__(
+        self, inputs: Inputs | GivenRecords, options: TextOptions, *, reads_ahead: bool
+    ) -> None:
         if inputs.is_text and (options.reverse_complements or options.non_acgtn != "keep"):
             raise UsageError(
                 f"{display_name(inputs.paths[0])}: it is read as raw text, but "
@@ -42,8 +58,7 @@ class FileText:
         self.options = replace(options, format="text" if inputs.is_text else "sequences")
         self.records = Records()
         self.size_hint = inputs.size and inputs.size * (2 if options.reverse_complements else 1)
-        self._inputs = inputs
-        self._reads_ahead = threads > 1 or inputs.is_slow
+        self._inputs, self._reads_ahead = inputs, reads_ahead
         self._record_counts: dict[int, int] = {}  # by input, once counted
 
     def count_records(self) -> int:
@@ -57,10 +72,9 @@ class FileText:
             return len(self.paths)
         for number in range(len(self.paths)):
             if number not in self._record_counts:
-                stream, kind = self._inputs.open(number)
-                with stream:
-                    batches = read_batches(stream, kind)
-                    self._record_counts[number] = sum(len(batch.ends) for batch in batches)
+                members = self._inputs.members(number)
+                counts = (len(batch.ends) for member in members for batch in member.batches)
+                self._record_counts[number] = sum(counts)
         return sum(self._record_counts.values())
 
     def chunks(self, select: range | None = None) -> Iterator[Bytes]:
@@ -71,14 +85,16 @@ class FileText:
         select = range(sys.maxsize) if select is None else select
         if self.records:
             self.records = Records()
-        pieces = self._raw_text(select) if self._inputs.is_text else self._sequence_text(select)
-        chunks = _packed(pieces)
+        if isinstance(self._inputs, Inputs) and self._inputs.is_text:
+            chunks = _packed(self._raw_text(self._inputs, select))
+        else:
+            chunks = _packed(self._sequence_text(select))
         return read_ahead(chunks, _CHUNKS_AHEAD) if self._reads_ahead else chunks
 
-    def _raw_text(self, select: range) -> Iterator[Bytes]:
+    def _raw_text(self, inputs: Inputs, select: range) -> Iterator[Bytes]:
         removed = self.options.remove.encode()
         for number in range(len(self.paths))[select.start : select.stop]:
-            stream, _ = self._inputs.open(number)
+            stream, _ = inputs.open(number)
             length = 0
             with stream:
                 for chunk in _raw_chunks(stream):
@@ -92,31 +108,27 @@ class FileText:
             self.records.append(name, length, grouping_of(path))
 
     def _sequence_text(self, select: range) -> Iterator[Bytes]:
-        batches = self._selected_batches(select)
-        if self.options.reverse_complements:
-            batches = with_reverse_complements(batches)
-        for symbols, ends, _ in batches:
+        for symbols, ends, _ in self._selected_batches(select):
             yield symbols if self.options.separators or not len(ends) else np.delete(symbols, ends)
+        _warn_of_namesakes(self.records)
 
     def _selected_batches(self, select: range) -> Iterator[Batch]:
-        speller = Speller(self.options)
-        finished = 0
+        speller, listing = Speller(self.options), _Listing(self.records, select)
         for number in range(len(self.paths) if select else 0):
             count = self._record_counts.get(number)
-            if count is not None and finished + count <= select.start:
-                finished += count
+            if count is not None and listing.finished + count <= select.start:
+                listing.finished += count
                 continue
-            stream, kind = self._inputs.open(number)
-            listing = _Listing(self.records, grouping_of(self.paths[number]))
-            with stream:
-                for batch in read_batches(stream, kind):
-                    first, stop = max(select.start - finished, 0), select.stop - finished
-                    listing.pass_over(batch.names[: min(first, len(batch.ends))])
-                    if first <= len(batch.ends):
-                        yield listing.add(speller.spell(batch.part(first, stop), stream.label))
-                    finished += len(batch.ends)
-                    if finished >= select.stop:
-                        return
+            for member in self._inputs.members(number):
+                if self.options.reverse_complements:
+                    sample, batches = sample_of(member.batches, member.label)
+                    forward = listing.selected(member._replace(batches=batches), speller)
+                    rna = is_rna(speller.spelled(sample))
+                    yield from with_reverse_complements(forward, member.label, rna)
+                else:
+                    yield from listing.selected(member, speller)
+                if listing.is_done():
+                    return
 
 
 def _raw_chunks(stream: Stream) -> Iterator[Bytes]:
@@ -136,23 +148,43 @@ def _raw_chunks(stream: Stream) -> Iterator[Bytes]:
 
 
 class _Listing:
-    """Adds each record of one input to `records` as it ends."""
+    """Picks the selected records out of all inputs, and adds each to `records` as it ends."""
 
-    def __init__(self, records: Records, grouping: Grouping) -> None:
-        self._records, self._grouping = records, grouping
-        self._begun = 0  # symbols of the unfinished record
+    def __init__(self, records: Records, select: range) -> None:
+        self._records, self._select = records, select
+        self.finished = 0  # records, whether selected or not
 
-    def pass_over(self, names: list[bytes]) -> None:
-        """Note records that are an earlier shard's, whose genome may go on in this one."""
-        self._grouping.stretches(_packed_names(names))
+    def is_done(self) -> bool:
+        return self.finished >= self._select.stop
 
-    def add(self, batch: Batch) -> Batch:
-        if len(batch.ends):
-            lengths = np.diff(batch.ends, prepend=-1 - self._begun) - 1
-            self._records.append_packed(_packed_names(batch.names[:-1]), lengths, self._grouping)
-            self._begun = -1 - int(batch.ends[-1])
-        self._begun += len(batch.symbols)
-        return batch
+    def selected(self, member: Member, speller: Speller) -> Iterator[Batch]:
+        begun = 0  # symbols of the unfinished record
+        for batch in member.batches:
+            count, first = len(batch.ends), max(self._select.start - self.finished, 0)
+            # An earlier shard's records decide whether this file's genome has begun.
+            member.grouping.stretches(_packed_names(batch.names[: min(first, count)]))
+            if first <= count:
+                part = batch.part(first, self._select.stop - self.finished)
+                symbols, ends, names = spelled = speller.spell(part, member.label)
+                lengths = np.diff(ends, prepend=-1 - begun, append=len(symbols)) - 1
+                self._records.append_packed(
+                    _packed_names(names[:-1]), lengths[:-1], member.grouping
+                )
+                begun = lengths[-1]
+                yield spelled
+            self.finished += count
+            if self.is_done():
+                return
+
+
+def _warn_of_namesakes(records: Records) -> None:
+    files = Counter(stretch.name for stretch in records.stretches if stretch.basis is Basis.FILE)
+    for name, count in files.most_common(1):
+        if count > 1:
+            log.warning(
+                "warning: %d files are called %s, so their genomes are %s, %s~2 and so on, in the "
+                "order given; --list and sample sheets can name them", count, name, name, name,
+            )  # fmt: skip
 
 
 def _packed_names(names: list[bytes]) -> bytes:

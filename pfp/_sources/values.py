@@ -46,6 +46,10 @@ def is_data_frame(value: Any) -> bool:
     return _is_table(value) and hasattr(type(value), "columns")
 
 
+def is_open_file(value: Any) -> bool:
+    return not _is_table(value) and hasattr(value, "read")
+
+
 def type_name(value: Any) -> str:
     if isinstance(value, np.ndarray):
         return f"{value.ndim}-dimensional array of {value.dtype}"
@@ -61,7 +65,7 @@ def _several_patterns(patterns: Any) -> list[bytes]:
         raise TypeError(
             "patterns cannot be a whole table; give one column, as in table['sequence']"
         )
-    if hasattr(type(patterns), "read") or isinstance(patterns, os.PathLike):
+    if is_open_file(patterns) or isinstance(patterns, os.PathLike):
         raise TypeError(
             "patterns cannot be a file; give its sequences, as in Bio.SeqIO.parse(file, 'fasta') "
             "or file.read().split()"

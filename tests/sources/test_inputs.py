@@ -31,7 +31,7 @@ PAGE = b"\n<!DOCTYPE html>\n<html><body>404</body></html>\n"
         ("a", b"##fileformat=VCFv4.2\n", "auto", "--vcf"),
         ("a", b"@HD\tVN:1.6\n", "auto", "SAM"),
         ("a", gzip.compress(b"BAM\x01\0"), "auto", "BAM"),
-        ("a", b"PK\x03\x04\0", "auto", "archive"),
+        ("a", b"7z\xbc\xaf", "auto", "archive"),
         ("a.fa", b"version https://git-lfs.github.com/spec/v1\n", "auto", "git lfs pull"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -23,7 +23,7 @@ text_options = st.builds(
     separators=st.booleans(),
     remove=st.sampled_from(["", "N", "a-", "r"]),
 )
-sequences = st.sampled_from(["ACGT", "ACGTacgtNn", "ACgtNRykU-"]).flatmap(
+sequences = st.sampled_from(["ACGT", "ACGTacgtNn", "ACgtNRykU-", "ACGUu"]).flatmap(
     lambda alphabet: st.text(alphabet, max_size=30)
 )
 
@@ -58,9 +58,13 @@ def test_options_and_selection(tmp_path, files, options, size, threads, select, 
         text = b"".join(list(source.chunks(select))).decode()
 
     chosen = records if select is None else records[select.start : select.stop]
-    strands = [str, Seq.reverse_complement] if options.reverse_complements else [str]
-    end = "\n" * options.separators
-    assert text == "".join(strand(letters) + end for _, letters in chosen for strand in strands)
+    lines = []
+    for name, letters in chosen:
+        file = "".join(other for key, other in records if key[:2] == name[:2])
+        bases = {"T", "U"} & set(letters) or {"T", "U"} & set(file)
+        flip = Seq.reverse_complement_rna if bases == {"U"} else Seq.reverse_complement
+        lines += [letters, flip(letters)] if options.reverse_complements else [letters]
+    assert text == "".join(line + "\n" * options.separators for line in lines)
     assert source.records.names() == [name for name, _ in chosen]
     assert list(source.records.lengths) == [len(letters) for _, letters in chosen]
 
@@ -75,6 +79,41 @@ def test_reverse_complement_agrees_with_biopython():
     codes = "ACGTUNRYKMSWBDHVX-acgtunrykmswbdhv"
     found = reverse_complement(np.frombuffer(codes.encode(), np.uint8))
     assert found.tobytes().decode() == Seq.reverse_complement(codes)
+
+
+@pytest.mark.usefixtures("any_chunk_size")
+def test_the_other_strand_of_rna_is_rna(write):
+    paths = [write(b">no_u\nAAG\n>a\nGAuc\n", "rna"), write(b">b\nAAG\n>c\nAT\n>d\nAAU", "mixed")]
+    lines = text_of(*paths, reverse_complements=True).split()
+    assert lines[1::2] == [b"CUU", b"GAUC", b"CTT", b"AT", b"AUU"]
+    assert text_of(paths[0], reverse_complements=True, select=range(1)) == b"AAG\nCUU\n"
+
+
+@pytest.mark.parametrize("non_acgtn", ["keep", "n", "drop"])
+def test_protein_has_no_other_strand(write, non_acgtn):
+    path = write(b">p\nmkvlaagiefq*\n")
+    assert text_of(path) == b"MKVLAAGIEFQ*\n"
+    with pytest.raises(PfpError, match="input: it is protein"):
+        read(path, reverse_complements=True, non_acgtn=non_acgtn)
+
+
+def test_one_protein_among_genes_has_no_other_strand(write):
+    path = write(b">gene\n" + b"ACGT" * 99 + b"\n>p\nMKVLE\n>more\nAC\n")
+    with pytest.raises(PfpError, match="record 'p' holds E, L"):
+        read(path, reverse_complements=True)
+
+
+def test_gaps_get_one_notice_whose_advice_works(write, caplog, pfp_cli):
+    paths = [write(b">a\nAC--GT\n", name) for name in "ab"]
+    assert text_of(*paths) == b"AC--GT\n" * 2
+    assert caplog.text.count("--remove - ") == 1
+    text = pfp_cli("text", paths[0], "--remove", "-", "-o", "-")
+    assert (text.out, "warning" in text.err) == (b"ACGT\n", False)
+
+
+def test_losing_the_u_of_rna_gets_a_notice(write, caplog):
+    assert text_of(write(b">a\nACGu\n"), non_acgtn="n") == b"ACGN\n"
+    assert "it is RNA" in caplog.text
 
 
 def test_strays_can_be_dropped(write):
