@@ -16,7 +16,15 @@ from pfp._base.types import StrPath
 from pfp._fetch.checksums import parse_checksum
 from pfp._model.genomes import without_endings
 from pfp._net.locations import file_name, is_accession, is_url, redacted, resolve
-from pfp._sources.tables import DELIMITERS, NO_VALUE, TOO_WIDE, Row, leading_rows, table_rows
+from pfp._sources.tables import (
+    DELIMITERS,
+    NO_VALUE,
+    TOO_WIDE,
+    Row,
+    leading_rows,
+    mended_lines,
+    table_rows,
+)
 
 log = logging.getLogger(__name__)
 
@@ -28,7 +36,6 @@ _ROLES = {
     "name": "name",
     "checksum": "checksum",
 }
-_NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 
 
 class Genome(NamedTuple):
@@ -46,7 +53,7 @@ class Genome(NamedTuple):
 
 def read_sheet(path: StrPath) -> list[Genome]:
     """The genomes of a sheet in its order, with local paths made absolute."""
-    header, rows = _find_table(_read_text(path), path)
+    header, rows = _find_table(_read_lines(path), path)
     folder = Path(path).parent
     genomes = []
     for line, cells in rows:
@@ -73,7 +80,7 @@ def default_name(source: str) -> str:
     return without_endings(file_name(source))
 
 
-def _read_text(path: StrPath) -> str:
+def _read_lines(path: StrPath) -> list[str]:
     try:
         data = Path(path).read_bytes()
     except OSError as error:
@@ -82,14 +89,7 @@ def _read_text(path: StrPath) -> str:
     text = data.decode(encoding, "surrogateescape" if encoding == "utf-8-sig" else "replace")
     if "\0" in text:
         raise PfpError(f"{path}: this is not a text file; save the sheet as CSV or TSV")
-    if stray := _NOT_UTF8.search(text):
-        line = len(text[: stray.end()].splitlines())
-        log.warning("warning: %s, line %d: not UTF-8, so read as Windows-1252", path, line)
-    return _NOT_UTF8.sub(_as_windows_1252, text)
-
-
-def _as_windows_1252(stray: re.Match[str]) -> str:
-    return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
+    return list(mended_lines(io.StringIO(text, newline=None), str(path)))
 
 
 def _encoding(data: bytes) -> str:
@@ -102,9 +102,8 @@ def _encoding(data: bytes) -> str:
     return "utf-8-sig"
 
 
-def _find_table(text: str, path: StrPath) -> tuple[list[str], list[Row]]:
+def _find_table(lines: list[str], path: StrPath) -> tuple[list[str], list[Row]]:
     """The header and the rows below it, split by the delimiter that reveals most known columns."""
-    lines = io.StringIO(text, newline=None).readlines()
     headers = {delimiter: _find_header(lines, delimiter) for delimiter in DELIMITERS}
     delimiter = max(headers, key=lambda d: sum(cell in _ROLES for cell in headers[d].cells))
     start, header = headers[delimiter]

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from pfp._base.types import StrPath
 from pfp._formats import bigbwt
@@ -28,8 +28,14 @@ class Collection:
     """A text that is parsed as it grows, from sources and from earlier parses."""
 
     def __init__(
-        self, options: ParseOptions, text_options: TextOptions, threads: int, budget: Budget
+        self,
+        options: ParseOptions,
+        text_options: TextOptions,
+        threads: int,
+        budget: Budget,
+        check_length: Callable[[int], None] | None = None,
     ) -> None:
+        self._check_length = check_length
         self._parser = Parser(options)
         self._text_options, self._threads, self._budget = text_options, threads, budget
         self._n, self._records = 0, Records()
@@ -53,16 +59,25 @@ class Collection:
 
     def _grew(self, length: int) -> None:
         self._n += length
+        if self._check_length:
+            self._check_length(self._n)
         need = _LATER_KERNELS + self._parser.memory_to_finish()
         self._budget.reserve(need, f"the BWT of the first {self._n:,} symbols")
 
 
-def parse_source(source: TextSource, options: ParseOptions, threads: int, budget: Budget) -> Parse:
+def parse_source(
+    source: TextSource,
+    options: ParseOptions,
+    threads: int,
+    budget: Budget,
+    check_length: Callable[[int], None] | None = None,
+) -> Parse:
+    """`check_length` is told the text's length as it grows, so that it can refuse it early."""
     parts = _parts_of(source)
     if options.p == "auto":
         options, parts = choose(options, parts, source.size_hint, threads)
         log.info("chose -w %d -p %s", options.w, options.p)
-    collection = Collection(options, source.options, threads, budget)
+    collection = Collection(options, source.options, threads, budget, check_length)
     collection.add_source(source, parts)
     return collection.finish()
 

@@ -17,8 +17,12 @@ _ROWS_SAMPLED = 200
 _SEQUENCE_TITLE = re.compile(
     r"(?P<kind>.*[ _.-])?(?:sequence|seq|pattern|peptide|k-?mer)s?(?:[\W_]*5.*3\W*)?"
 )
-_NAME_TITLES = [re.compile(rf"(?:.*[ _.-])?{word}s?") for word in ("name", "id", "label")]
+_NAME_TITLES = [  # the best first
+    *(re.compile(rf"(?:.*[ _.-])?{word}s?") for word in ("name", "id", "label")),
+    re.compile("primer|oligo|probe|guide|gene|target"),
+]
 _STRETCH_OF_BASES = re.compile("[ACGTU]{8}", re.I)
+_LONGEST_WORD = 12
 _SHORTEST_UNTITLED = 4  # shorter cells of bases are as likely pools, wells or words
 
 
@@ -49,9 +53,11 @@ def find_layout(lines: list[str], label: str) -> Layout | None:
     rows = samples[delimiter]
     start = next((place for place, row in enumerate(rows) if _holds_sequence(row)), None)
     if header := _find_header(rows[:start], is_above_bases=start is not None):
-        rows = rows[rows.index(header) + 1 :]
-        columns = _sequence_columns(header, rows, label)
-        return Layout(delimiter, header.line + 1, header, columns, _names(header, rows, columns))
+        below = rows[rows.index(header) + 1 :]
+        columns = _sequence_columns(header, below, label)
+        if not _is_bases(_cell(header, columns[0]), shortest=2):  # as in the row "my_seq,ACG"
+            names = _names(header, below, columns)
+            return Layout(delimiter, header.line + 1, header, columns, names)
     start = start or 0
     if not rows or 2 * sum(map(_is_wide, rows[start:])) < len(rows[start:]):
         return None
@@ -96,7 +102,7 @@ def _fitness(rows: list[Row]) -> tuple[int, int, int]:
     """The right delimiter sets sequences and titles free; a wrong one may still cut every row."""
     wide = list(filter(_is_wide, rows))
     with_bases = sum(any(map(_is_bases, row.cells)) for row in wide)
-    return with_bases, max(map(_known_titles, wide), default=0), len(wide)
+    return with_bases, max(map(_known_titles, rows), default=0), len(wide)
 
 
 def _find_header(rows: list[Row], *, is_above_bases: bool) -> Row | None:
@@ -127,7 +133,8 @@ def _names(header: Row | None, rows: list[Row], sequence_columns: list[int]) -> 
     titles = Row(0, header.titles() if header else [])
     called = (c for pattern in _NAME_TITLES for c in filled if pattern.fullmatch(_cell(titles, c)))
     left = [column for column in filled if column < sequence_columns[0]]
-    words = (column for column in left or filled if not _mostly(_is_number, rows, column))
+    untitled = left if header else left or filled
+    words = (column for column in untitled if not _mostly(_is_number, rows, column))
     return next(iter([*called, *words, *left]), None)
 
 
@@ -145,7 +152,8 @@ def _is_bases(cell: str, shortest: int = _SHORTEST_UNTITLED) -> bool:
     letters = clean_pattern(cell.encode()).upper()
     ambiguous = letters.translate(None, b"ACGTUN")
     is_iupac = not ambiguous.translate(None, b"RYKMSWBDHVI")
-    return is_iupac and len(letters) >= shortest and len(ambiguous) < 0.4 * len(letters)
+    is_no_word = len(ambiguous) < 0.4 * len(letters) or len(letters) > _LONGEST_WORD
+    return is_iupac and is_no_word and len(letters) >= shortest
 
 
 def _is_number(cell: str) -> bool:

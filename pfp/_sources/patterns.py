@@ -13,11 +13,12 @@ from pfp._base.errors import PfpError
 from pfp._base.types import Bytes, Ints, StrPath
 from pfp._sources.batches import Batch, whole_records
 from pfp._sources.cleaning import clean_pattern
-from pfp._sources.decoding import decode_name, decoded_blocks, decoded_head, line_blocks
+from pfp._sources.decoding import decoded_blocks, decoded_head, line_blocks
 from pfp._sources.detect import refuse_impostor, sequence_kind
 from pfp._sources.pattern_sheets import find_layout, sheet_patterns
 from pfp._sources.sequences import SEQUENCE_SYMBOLS, read_batches
 from pfp._sources.streams import HEAD_SIZE, Stream
+from pfp._sources.tables import mended_lines
 
 log = logging.getLogger(__name__)
 
@@ -117,8 +118,8 @@ def _typed_sequences(stream: Stream, head: bytes) -> Iterator[PatternBatch]:
     if 0 in head:
         raise PfpError(f"{stream.label}: it is binary, not a file of patterns")
     first_lines = head.split(b"\n")[: -1 if len(stream.head) == HEAD_SIZE else None]
-    if layout := find_layout(list(_as_text(first_lines)), stream.label):
-        rows = _as_text(chain.from_iterable(_lines(stream)))
+    if layout := find_layout(list(_as_text(first_lines, None)), stream.label):
+        rows = _as_text(chain.from_iterable(_lines(stream)), stream.label)
         yield from _gathered(sheet_patterns(rows, layout, stream.label))
         return
     for lines in _lines(stream):
@@ -141,8 +142,8 @@ def _typed_line(line: bytes) -> tuple[bytes, bytes] | None:
     return pattern, pattern
 
 
-def _as_text(lines: Iterable[bytes]) -> Iterator[str]:
-    return (decode_name(line) + "\n" for line in lines)
+def _as_text(lines: Iterable[bytes], label: str | None) -> Iterator[str]:
+    return mended_lines((line.decode(errors="surrogateescape") + "\n" for line in lines), label)
 
 
 def _gathered(named: Iterable[tuple[bytes, bytes]]) -> Iterator[PatternBatch]:

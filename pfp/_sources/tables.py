@@ -1,6 +1,7 @@
 """The rows of a CSV or TSV table, however a spreadsheet saved it."""
 
 import csv
+import logging
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
@@ -8,11 +9,14 @@ from typing import NamedTuple
 
 from pfp._base.errors import PfpError
 
+log = logging.getLogger(__name__)
+
 DELIMITERS = "\t,;|"
 NO_VALUE = {"", "-", ".", "na", "n/a", "#n/a", "none", "null"}
 TOO_WIDE = "the row has more cells than the header; quote a cell that holds a delimiter"
 
 _PADDING = re.compile(r"^[\s\u200b\ufeff]+|[\s\u200b\ufeff]+$")
+_NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 _END = "\0"  # shows in the last cell if a quotation mark was left open
 
 
@@ -25,6 +29,22 @@ class Row(NamedTuple):
 
     def titles(self) -> list[str]:
         return [cell.lstrip("# ").lower() for cell in self.cells]
+
+
+def mended_lines(lines: Iterable[str], label: str | None) -> Iterator[str]:
+    """Read the bytes that "surrogateescape" left as Windows-1252, with one warning if labelled."""
+    for number, line in enumerate(lines, 1):
+        if not line.isascii() and _NOT_UTF8.search(line):
+            if label:
+                log.warning(
+                    "warning: %s, line %d: not UTF-8, so read as Windows-1252", label, number
+                )
+            line, label = _NOT_UTF8.sub(_as_windows_1252, line), None
+        yield line
+
+
+def _as_windows_1252(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
 
 
 def table_rows(lines: Iterable[str], delimiter: str, label: str) -> Iterator[Row]:

@@ -13,6 +13,8 @@ from loopback import Loopback, Reply
 
 from pfp._fetch import ncbi
 from pfp._fetch.sheets import read_sheet
+from pfp._formats.catalog import read_catalog
+from pfp._formats.container import Stored
 from pfp._sources import read_path_list
 
 ACCESSION = "GCF_000005845.2"
@@ -67,6 +69,17 @@ def test_a_mixed_batch_is_listed_and_recorded_in_order(fetch, server, threads):
         ["name", "source", "sha256", "bytes"],
         *([n, s, hashlib.sha256(data).hexdigest(), str(len(data))] for n, s, data in rows),
     ]
+
+
+def test_a_sheets_names_reach_the_index(fetch, server, pfp_cli):
+    urls = [server.add(f"{folder}/contigs.fa", b">c\nACGT\n") for folder in "abcde"]
+    rows = zip(["E. coli", "", "", "=1+1", "E. coli"], urls, strict=True)
+    Path("s.csv").write_text("\n".join(map(",".join, [("name", "source"), *rows])))
+    fetch("--sheet", "s.csv")
+    built = pfp_cli("index", "--list", "list.txt", "--prefix-names", "-o", "all.pfi")
+    assert "2 files are called contigs" in built.err
+    names = read_catalog(Stored.read("all.pfi")).names()
+    assert names == ["E._coli#c", "contigs#c", "contigs~2#c", "=1+1#c", "E._coli#c~2"]
 
 
 def test_rows_choose_a_batch(fetch, server):

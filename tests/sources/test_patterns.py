@@ -144,6 +144,11 @@ def test_what_may_mean_something_is_kept(pattern):
         ("name,sequence,barcode\nF1,{F},ACGTAC\nR1,{R},GGTTAA\n", PRIMERS),
         ("Bezeichnung;Basen\nF1;{F}\nR1;{R}\n", PRIMERS),
         ("Sequence\n{F}\n{R}\n", BARE),
+        ("sequence,\n{F},\n{R},\n", BARE),
+        ("sequence,status\n{F},ordered\n{R},lost\n", BARE),
+        ("sequence,primer\n{F},F1\n{R},R1\n", PRIMERS),
+        ("my_seq,ACG\nb,{F}\n", [(b"my_seq", b"ACG"), (b"b", F)]),
+        ("{F},RYKMSWRYKMSWAC\n", [(F, F), (b"RYKMSWRYKMSWAC",) * 2]),
         ("{F}\t12\n{R}\t3\n", BARE),
         ("{F}, {R}\n", BARE),
         ("name,forward,reverse\np,{F},{R}\n", [(b"p:forward", F), (b"p:reverse", R)]),
@@ -166,6 +171,12 @@ def test_a_sheet_is_lines_for_raw_text(write):
 def test_a_sheet_may_go_on_after_its_head(write):
     rows = [(b"p%d" % number, F * 9) for number in range(1000)]
     assert patterns_in(write(b"\n".join(map(b",".join, rows))), sequences=True) == rows
+
+
+def test_a_guessed_code_page_is_told_and_spares_the_rest(write, caplog):
+    sheet = "name,sequence\nZürich ".encode() + b"\xe9," + F
+    assert patterns_in(write(sheet), sequences=True) == [("Zürich é".encode(), F)]
+    assert caplog.text.count("line 2: not UTF-8") == 1
 
 
 def test_rows_without_a_sequence_are_counted(write, caplog):
