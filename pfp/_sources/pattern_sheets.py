@@ -52,21 +52,31 @@ def find_layout(lines: list[str], label: str) -> Layout | None:
     delimiter = max(samples, key=lambda delimiter: _fitness(samples[delimiter]))
     rows = samples[delimiter]
     start = next((place for place, row in enumerate(rows) if _holds_sequence(row)), None)
-    if header := _find_header(rows[:start], is_above_bases=start is not None):
-        below = rows[rows.index(header) + 1 :]
-        columns = _sequence_columns(header, below, label)
-        if not _is_bases(_cell(header, columns[0]), shortest=2):  # as in the row "my_seq,ACG"
-            names = _names(header, below, columns)
-            return Layout(delimiter, header.line + 1, header, columns, names)
-    start = start or 0
-    if not rows or 2 * sum(map(_is_wide, rows[start:])) < len(rows[start:]):
+    header = _find_header(rows[:start], is_above_bases=start is not None)
+    if header and (layout := _titled(delimiter, header, rows[rows.index(header) + 1 :], label)):
+        return layout
+    body = rows[start:]
+    if not body or 2 * sum(map(_is_wide, body)) < len(body):
         return None
-    columns = _sequence_columns(None, rows[start:], label)
-    while start and _is_bases(_cell(rows[start - 1], columns[0]), shortest=1):
-        start -= 1
-    if start:
-        log.warning("warning: %s: took what is above line %d for a header", label, rows[start].line)
-    return Layout(delimiter, rows[start].line, None, columns, _names(None, rows[start:], columns))
+    columns = _sequence_columns(None, body, label)
+    first = next(
+        row.line
+        for row in rows
+        for cell in (_cell(row, column) for column in columns)
+        if _is_bases(cell, shortest=1) or _STRETCH_OF_BASES.search(cell)
+    )
+    if first > rows[0].line:
+        log.warning("warning: %s: took what is above line %d for a header", label, first)
+    return Layout(delimiter, first, None, columns, _names(None, body, columns))
+
+
+def _titled(delimiter: str, header: Row, rows: list[Row], label: str) -> Layout | None:
+    columns = _sequence_columns(header, rows, label)
+    titles = [_cell(header, column) for column in columns]
+    has_bases = any(title.isupper() and _is_bases(title, shortest=3) for title in titles)
+    if has_bases and _known_titles(header) == 1:  # the row "my_seq,ACG" is no header after all
+        return None
+    return Layout(delimiter, header.line + 1, header, columns, _names(header, rows, columns))
 
 
 def sheet_patterns(
@@ -144,7 +154,10 @@ def _known_titles(row: Row) -> int:
 
 
 def _holds_sequence(row: Row) -> bool:
-    return any(_STRETCH_OF_BASES.search(cell) or _is_bases(cell, shortest=5) for cell in row.cells)
+    if any(map(_STRETCH_OF_BASES.search, row.cells)):
+        return True
+    # A title such as "status" is IUPAC codes too.
+    return not _known_titles(row) and any(_is_bases(cell, shortest=5) for cell in row.cells)
 
 
 def _is_bases(cell: str, shortest: int = _SHORTEST_UNTITLED) -> bool:

@@ -147,6 +147,8 @@ def test_what_may_mean_something_is_kept(pattern):
         ("sequence,\n{F},\n{R},\n", BARE),
         ("sequence,status\n{F},ordered\n{R},lost\n", BARE),
         ("sequence,primer\n{F},F1\n{R},R1\n", PRIMERS),
+        ("Nr;Status;Basen\nF1;ok;{F}\nR1;ok;{R}\n", PRIMERS),
+        ("Status of our oligos, May\nname,seq\nF1,{F}\nR1,{R}\n", PRIMERS),
         ("my_seq,ACG\nb,{F}\n", [(b"my_seq", b"ACG"), (b"b", F)]),
         ("{F},RYKMSWRYKMSWAC\n", [(F, F), (b"RYKMSWRYKMSWAC",) * 2]),
         ("{F}\t12\n{R}\t3\n", BARE),
