@@ -1,7 +1,6 @@
 """From the inputs that a user names to the files that are read, in order."""
 
 import csv
-import logging
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,22 +9,12 @@ from typing import Self
 from pfp._base.cells import as_cell, from_cell
 from pfp._base.errors import PfpError, UsageError
 from pfp._base.types import StrPath
-from pfp._model.genomes import Basis, Grouping, without_endings
-from pfp._net.locations import file_name, is_accession
-from pfp._sources.choosing import (
-    PACKAGE,
-    PACKAGE_LISTING,
-    GenomeChooser,
-    accession_of,
-    form_of,
-    may_hold_sequences,
-    some,
-)
+from pfp._model.genomes import Basis, Grouping
+from pfp._net.locations import file_name
 from pfp._sources.decoding import decode_name, line_blocks
-from pfp._sources.detect import is_named_like_sequences, sequence_kind
+from pfp._sources.detect import sequence_kind
+from pfp._sources.folders import files_in
 from pfp._sources.streams import OpenFile, Stream, is_local
-
-log = logging.getLogger(__name__)
 
 
 class NamedPath(str):
@@ -53,10 +42,12 @@ def expand(inputs: Sequence[StrPath]) -> list[str]:
     for given in map(os.fsdecode, inputs):
         if not given:
             raise UsageError("an input has an empty name")
-        found = _files_in(given) if is_local(given) and _is_folder(given) else [given]
-        if isinstance(given, NamedPath):
-            found = [NamedPath.of(path, given.genome) for path in found]
-        paths += found
+        if not (is_local(given) and _is_folder(given)):
+            paths.append(given)
+            continue
+        for path, accession in files_in(given).items():
+            genome = given.genome if isinstance(given, NamedPath) else accession
+            paths.append(NamedPath.of(path, genome) if genome else path)
     if not paths:
         raise UsageError("no input was given")
     if paths.count("-") > 1:
@@ -119,82 +110,3 @@ def _locate(line: bytes, list_folder: Path) -> str:
 
 def _is_folder(path: str) -> bool:
     return os.access(path, os.F_OK) and Path(path).is_dir()
-
-
-def _files_in(folder: str) -> list[str]:
-    names, subfolders = _entries(folder)
-    files = _inputs_among(names)
-    place = Path(folder).resolve()
-    is_in_package = is_accession(place.name) or PACKAGE in (place.name, place.parent.name)
-    if is_in_package or (not files and _package_parts(subfolders)):
-        return _genomes_of_package(folder)
-    if subfolders:
-        log.warning("%s: subfolders are not read: %s", folder, some(subfolders))
-    if others := sorted({*names} - {*files}, key=os.fsencode):
-        log.info("%s: skipped as indexes, outputs or notes: %s", folder, some(others))
-    if not files:
-        raise PfpError(f"{folder}: the folder holds no input files")
-    return [os.path.join(folder, name) for name in files]  # noqa: PTH118 (as it was typed)
-
-
-def _entries(folder: StrPath) -> tuple[list[str], list[str]]:
-    """The names of the files and of the subfolders that are not hidden, in byte order."""
-    try:
-        with os.scandir(folder) as listing:
-            entries = [entry for entry in listing if not entry.name.startswith(".")]
-    except OSError as error:
-        raise PfpError(f"{folder}: cannot read it: {error.strerror}") from None
-    entries.sort(key=lambda entry: os.fsencode(entry.name))
-    files = [entry.name for entry in entries if not entry.is_dir()]
-    return files, [entry.name for entry in entries if entry.is_dir()]
-
-
-def _inputs_among(names: list[str]) -> list[str]:
-    """A .2bit beside its FASTA file is an index, and a GFF beside any sequences is a note."""
-    files = list(filter(may_hold_sequences, names))
-    stems = {without_endings(name) for name in files if form_of(name) != "2bit"}
-    files = [
-        name for name in files if form_of(name) != "2bit" or without_endings(name) not in stems
-    ]
-    return files or [name for name in names if form_of(name).startswith("gff")]
-
-
-def _package_parts(subfolders: list[str]) -> list[str]:
-    return [name for name in subfolders if name == PACKAGE or is_accession(name)]
-
-
-def _package_tree(folder: Path) -> list[Path]:
-    files, subfolders = _entries(folder)
-    is_root = folder.resolve().name == PACKAGE and "data" in subfolders
-    parts = ["data"] if is_root else _package_parts(subfolders)
-    if unread := [name for name in subfolders if name not in parts]:
-        log.warning("%s: subfolders are not read: %s", folder, some(unread))
-    own = [folder / name for name in files]
-    return own + [path for name in parts for path in _package_tree(folder / name)]
-
-
-def _genomes_of_package(folder: str) -> list[str]:
-    """The genomes in all or part of the folder tree that NCBI's `datasets` downloads."""
-    chooser, genomes = GenomeChooser(), []
-    for path in _package_tree(Path(folder)):
-        if path.name == PACKAGE_LISTING:
-            _require_rehydrated(path)
-        within = f"{path.parent.resolve().name}/{path.name}"
-        if not is_named_like_sequences(path.name):
-            chooser.skipped.append(path.name)
-        elif chooser.takes(within):
-            accession = accession_of(within)
-            genomes.append(NamedPath.of(str(path), accession) if accession else str(path))
-    if not genomes:
-        raise PfpError(f"{folder}: {chooser.nothing_found()}")
-    if chooser.skipped:
-        log.info("%s: NCBI's genomes, without %s", folder, some(chooser.skipped))
-    return genomes
-
-
-def _require_rehydrated(listing: Path) -> None:
-    """The last word of each line is a file that is still to be downloaded, perhaps as gzip."""
-    for line in listing.read_text(errors="replace").splitlines():
-        path = listing.parent / line.rpartition("\t")[2]
-        if path.suffix == ".fna" and not (path.exists() or Path(f"{path}.gz").exists()):
-            raise PfpError(f"{path}: it is not downloaded yet; run `datasets rehydrate`")
