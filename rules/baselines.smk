@@ -16,7 +16,8 @@ rule simplebwt:
         mem_mb=mem_mb("baseline"),
         runtime=runtime("baseline", measured=True),
     params:
-        budget=study.memory_budget,
+        budget=untracked(study.memory_budget),
+        fits=lambda wildcards: study.fits_simplebwt(collection_of(wildcards)),
         protocol=PROTOCOL,
         overlap=study.config["overlap"],
     shell:
@@ -42,7 +43,10 @@ rule peer:
         mem_mb=mem_mb("peer"),
         runtime=runtime("peer", measured=True),
     params:
-        arguments=lambda wildcards: study.peer_arguments(wildcards.peer),
+        arguments=untracked(lambda wildcards: study.peer_arguments(wildcards.peer)),
+        attempt=lambda wildcards: study.peer_attempt(
+            Run(collection_of(wildcards), wildcards.peer)
+        ),
         protocol=PROTOCOL,
         overlap=study.config["overlap"],
     shell:

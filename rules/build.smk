@@ -1,13 +1,16 @@
 # The BWTs and indexes that `build` asks for. Nothing here is measured.
+#
+# Snakemake deletes a job's outputs before it starts. So a result is built in results/staged/, and
+# the old one stays until the new one is whole.
 
 
 rule build:
     """Build in one job."""
     input:
-        files=lambda wildcards: dataset_of(wildcards).files(dataset_of(wildcards).whole),
-        compiled=ancient("results/runs/compiled"),
+        files=whole_needs,
+        compiled=ancient("results/inputs/compiled"),
     output:
-        "results/build/{dataset}.{kind}",
+        temp("results/staged/{dataset}.{kind}"),
     log:
         "logs/{dataset}/build.{kind}.log",
     conda:
@@ -18,23 +21,45 @@ rule build:
         runtime=runtime("build"),
     params:
         command=lambda wildcards: "index" if wildcards.kind == "pfi" else "bwt",
-        arguments=lambda wildcards: dataset_of(wildcards).arguments(
-            dataset_of(wildcards).whole
-        ),
+        arguments=whole_arguments,
         options=build_options,
-        setting=SETTING,
+        setting=untracked(["-w", study.config["w"], "-p", study.config["p"]]),
+        edition=whole_edition,
     shell:
         "pfp {params.command} {params.arguments:q} {params.options} {params.setting}"
         " -t {threads} -o {output:q} 2> {log:q}"
 
 
+rule publish:
+    """Put a finished result in the place of the old one, and take away the old one's mark."""
+    input:
+        "results/staged/{dataset}.{kind}",
+    output:
+        "results/build/{dataset}.{kind}",
+    log:
+        "logs/{dataset}/publish.{kind}.log",
+    localrule: True
+    conda:
+        "../envs/pfp.yaml"
+    threads: 1
+    resources:
+        mem_mb=mem_mb("little"),
+        runtime=runtime("little"),
+    params:
+        # The files before this one are temporary, so only these two are sure to show a change.
+        options=build_options,
+        edition=whole_edition,
+    shell:
+        "(rm -f {output:q}.verified && mv {input:q} {output:q}) 2> {log:q}"
+
+
 rule verify_build:
     """Walk the result and compare it with the input."""
     input:
-        files=lambda wildcards: dataset_of(wildcards).files(dataset_of(wildcards).whole),
+        files=whole_needs,
         built="results/build/{dataset}.{kind}",
     output:
-        touch("results/build/{dataset}.{kind}.verified"),
+        "results/build/{dataset}.{kind}.verified",
     log:
         "logs/{dataset}/verify.{kind}.log",
     conda:
@@ -44,8 +69,7 @@ rule verify_build:
         mem_mb=mem_mb("walk"),
         runtime=runtime("walk"),
     params:
-        arguments=lambda wildcards: dataset_of(wildcards).arguments(
-            dataset_of(wildcards).whole
-        ),
+        arguments=whole_arguments,
     shell:
-        "pfp verify {params.arguments:q} --against {input.built:q} 2> {log:q}"
+        "(pfp verify {params.arguments:q} --against {input.built:q}"
+        " && pfp study mark {input.built:q} -o {output:q}) 2> {log:q}"

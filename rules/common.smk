@@ -2,39 +2,57 @@
 
 import json
 import shlex
-import shutil
 import sys
 from pathlib import Path
 
 import snakemake
-import yaml
 from snakemake.settings.types import DeploymentMethod
 
 from pfp import PfpError
 from pfp._study import estimates
-from pfp._study.config import checked_config
+from pfp._study.builds import INPUTS, KINDS, setting_note, shard_setting
+from pfp._study.config import checked_config, refuse_altered_names
 from pfp._study.datasets import flags
-from pfp._study.layout import SCRATCH, Collection
+from pfp._study.layout import RUNS, Collection, Run
 from pfp._study.measure import LAUNCH
-from pfp._study.peers import PEERS, absence
+from pfp._study.peers import PEERS
 from pfp._study.plan import Study
-from pfp._study.summary import summary
+from pfp._study.project import config_schema, with_demo_files
 from pfp._study.tables import COLUMNS
 
-SCHEMA = Path(str(workflow.current_basedir), "../workflow/schemas/config.schema.yaml")
+
+def given_config():
+    """A deployed project has merged the demo into a config that should replace it."""
+    typed = workflow.config_settings.overwrite_config
+    is_whole = config is workflow.modifier_stack[0].globals["config"]
+    return with_demo_files(typed if is_whole and "datasets" in typed else config)
+
+
+# A module's `prefix` or `replace_prefix` moves this folder.
+RESULTS = Path(workflow.modifier.path_modifier.replace_prefix("results/"))
 try:
-    study = Study(checked_config(config, yaml.safe_load(SCHEMA.read_bytes())))
+    if workflow.is_main_process:
+        refuse_altered_names(workflow.configfiles)
+    study = Study(checked_config(given_config(), config_schema()), RESULTS)
+    if workflow.is_main_process:
+        study.check_inputs()
 except PfpError as error:
     sys.exit(f"Error: {error}")
 
 # In a rule, `pfp` is the package that planned the run, so it need not be on PATH.
 uses_conda = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
 launcher = shlex.join(["python" if uses_conda else sys.executable, *LAUNCH])
-shell.prefix('set -euo pipefail; pfp() {{ {launcher} "$@"; }}; ')
+# The prefix is shared by all modules, so a rule that reads other results sets this itself too.
+IN_RESULTS = f"PFP_STUDY_RESULTS={shlex.quote(str(RESULTS))}"
+shell.prefix('set -euo pipefail; export {IN_RESULTS}; pfp() {{ {launcher} "$@"; }}; ')
 
 PROTOCOL = flags(threads=study.config["threads"], repeats=study.config["repeats"])
-SETTING = ["-w", study.setting.w, "-p", study.setting.p]
-LOCATE = study.config.get("build", {}).get("locate", False)
+TABLES = [f"results/tables/{name}.tsv" for name in COLUMNS]
+FIGURES = expand(
+    "results/figures/{name}.{kind}",
+    name=study.config["experiments"],
+    kind=["svg", "png"],
+)
 
 
 wildcard_constraints:
@@ -46,7 +64,8 @@ wildcard_constraints:
     shard=r"\d+of\d+|\d+\.\d+-\d+",
     part=r"\d+",
     parts=r"\d+",
-    kind=r"pfi|bwt|rle",
+    kind="|".join(KINDS.values()),
+    folder="runs|inputs",
 
 
 def dataset_of(wildcards):
@@ -57,9 +76,36 @@ def collection_of(wildcards):
     return Collection(wildcards.dataset, wildcards.size)
 
 
+def whole_arguments(wildcards):
+    return dataset_of(wildcards).arguments(dataset_of(wildcards).whole)
+
+
+def whole_needs(wildcards):
+    return dataset_of(wildcards).needs(dataset_of(wildcards).whole, INPUTS)
+
+
 def build_options(wildcards):
-    """What tells `pfp bwt`, `pfp index` and `pfp shard gather` the kind of output."""
-    return flags(rle=wildcards.kind == "rle", locate=wildcards.kind == "pfi" and LOCATE)
+    return study.builds.options(wildcards.kind)
+
+
+def setting_of_shards(wildcards):
+    return shard_setting(dataset_of(wildcards), study.setting)
+
+
+def download_of(wildcards):
+    return f"results/downloads/{wildcards.key}/{wildcards.name}"
+
+
+def whole_edition(wildcards):
+    return dataset_of(wildcards).edition(dataset_of(wildcards).whole)
+
+
+def untracked(value):
+    """A parameter that cannot change the result, so a new value is no reason to run again.
+
+    Snakemake does not compare a parameter whose function takes `input`.
+    """
+    return lambda wildcards, input: value(wildcards) if callable(value) else value
 
 
 def measured_threads(wildcards):
@@ -84,6 +130,9 @@ def need_of(work, wildcards, input):
         return estimates.Need()
     if work == "download":
         return estimates.download_need(wildcards.get("rows"))
+    if work == "checksum":
+        dataset = dataset_of(wildcards)
+        return estimates.file_need(work, list(map(dataset.path_of, dataset.sources)))
     if work in estimates.FILE_COSTS:
         return estimates.file_need(work, input)
     shape = shape_of(wildcards, input)
@@ -118,22 +167,3 @@ def captioned(path, caption, category):
         category=category,
         labels={"name": Path(path).stem},
     )
-
-
-def warn_of_absent_peers():
-    for name, program in study.peer_programs.items():
-        if program is None:
-            logger.warning(f"The rows of {name} will say absent: {absence(name)}.")
-
-
-def empty_scratch():
-    shutil.rmtree(SCRATCH, ignore_errors=True)
-
-
-def show_results():
-    made = [target for target in study.targets() if Path(target).exists()]
-    if "results/report.html" in made:
-        print(f"\n{summary(Path('results/tables'))}\n")
-    for target in made:
-        if not target.endswith(".verified"):
-            print(f"Result: {target}")

@@ -4,9 +4,9 @@
 rule compile:
     """Compile the kernels once, and not in every job that starts at the same time."""
     output:
-        touch("results/runs/compiled"),
+        touch("results/{folder}/compiled"),
     log:
-        "logs/compile.log",
+        "logs/compile.{folder}.log",
     conda:
         "../envs/pfp.yaml"
     threads: 1
@@ -20,7 +20,7 @@ rule compile:
 rule collection:
     """Write the haplotypes by `pfp consensus` where they are needed, and size the text."""
     input:
-        files=lambda wildcards: dataset_of(wildcards).files(wildcards.size),
+        files=lambda wildcards: dataset_of(wildcards).needs(wildcards.size, RUNS),
         compiled=ancient("results/runs/compiled"),
     output:
         "results/runs/{dataset}/{size}/collection.json",
@@ -33,6 +33,9 @@ rule collection:
         mem_mb=mem_mb("parse"),
         runtime=runtime("parse"),
     params:
-        recipe=lambda wildcards: study.recipe(collection_of(wildcards)),
+        recipe=lambda wildcards: study.recipe(
+            collection_of(wildcards),
+            edition=dataset_of(wildcards).edition(wildcards.size),
+        ),
     shell:
         "pfp study collection -o {output:q} <<< {params.recipe:q} 2> {log:q}"

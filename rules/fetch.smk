@@ -15,9 +15,14 @@ rule fetch_file:
         mem_mb=mem_mb("download"),
         runtime=runtime("download"),
     params:
-        arguments=lambda wildcards, output: study.download_arguments(output.file),
+        results=untracked(IN_RESULTS),
+        arguments=untracked(
+            lambda wildcards: study.download_arguments(download_of(wildcards))
+        ),
+        edition=lambda wildcards: study.download_edition(download_of(wildcards)),
     shell:
-        "pfp fetch url {params.arguments:q} -o {output.file:q} 2> {log:q}"
+        "{params.results} pfp study download {params.arguments:q} -o {output.file:q}"
+        " 2> {log:q}"
 
 
 rule select_genomes:
@@ -41,7 +46,7 @@ rule select_genomes:
 rule fetch_genomes:
     """Download or check some rows of a genome list, and list their local paths."""
     input:
-        lambda wildcards: dataset_of(wildcards).fetch_files(wildcards.rows),
+        lambda wildcards: dataset_of(wildcards).chosen_sheet(),
     output:
         paths="results/genomes/{dataset}/{rows}.txt",
         checksums="results/genomes/{dataset}/{rows}.txt.tsv",
@@ -54,28 +59,32 @@ rule fetch_genomes:
         mem_mb=mem_mb("download"),
         runtime=runtime("download"),
     params:
-        arguments=lambda wildcards: dataset_of(wildcards).fetch_arguments(
-            wildcards.rows
+        results=untracked(IN_RESULTS),
+        dataset=untracked(
+            lambda wildcards: json.dumps(
+                [dataset_of(wildcards).name, dataset_of(wildcards).entry]
+            )
         ),
-        rows=lambda wildcards: dataset_of(wildcards).rows_fingerprint(wildcards.rows),
-        service=lambda wildcards: flags(
-            cache=study.config.get("download_cache"),
-            ncbi_url=study.config.get("ncbi_url"),
+        service=untracked(
+            flags(
+                cache=study.config.get("download_cache"),
+                ncbi_url=study.config["ncbi_url"],
+            )
         ),
+        edition=lambda wildcards: dataset_of(wildcards).batch_edition(wildcards.rows),
     shell:
-        "pfp fetch genomes {params.arguments:q} {params.service:q} -t 4"
-        " -o {output.paths:q} 2> {log:q}"
+        "{params.results} pfp study genomes --rows {wildcards.rows} {params.service:q}"
+        " -o {output.paths:q} <<< {params.dataset:q} 2> {log:q}"
 
 
 rule checksums:
     """Record the SHA-256 of a dataset's file, or of its reference and VCF."""
     input:
-        lambda wildcards: [source.path for source in dataset_of(wildcards).sources],
+        lambda wildcards: dataset_of(wildcards).downloads(),
     output:
-        "results/runs/{dataset}/checksums.tsv",
+        "results/{folder}/{dataset}/checksums.tsv",
     log:
-        "logs/{dataset}/checksums.log",
-    localrule: True
+        "logs/{dataset}/checksums.{folder}.log",
     conda:
         "../envs/pfp.yaml"
     threads: 1
@@ -83,8 +92,9 @@ rule checksums:
         mem_mb=mem_mb("checksum"),
         runtime=runtime("checksum"),
     params:
-        sources=lambda wildcards: [
-            f"--source={source.location}" for source in dataset_of(wildcards).sources
-        ],
+        results=untracked(IN_RESULTS),
+        arguments=lambda wildcards: dataset_of(wildcards).checksum_arguments(),
+        editions=lambda wildcards: dataset_of(wildcards).source_editions(),
     shell:
-        "pfp study checksums {input:q} {params.sources:q} -o {output:q} 2> {log:q}"
+        "{params.results} pfp study checksums {params.arguments:q} -o {output:q}"
+        " 2> {log:q}"

@@ -7,7 +7,7 @@ rule tables:
         records=study.table_inputs(),
         idle="results/runs/idle.json",
     output:
-        [captioned(f"results/tables/{name}.tsv", "table", "Tables") for name in COLUMNS],
+        [captioned(path, "table", "Tables") for path in TABLES],
         provenance=captioned("results/tables/provenance.json", "provenance", "Tables"),
     log:
         "logs/tables.log",
@@ -19,18 +19,19 @@ rule tables:
         mem_mb=mem_mb("little"),
         runtime=runtime("little"),
     params:
+        results=untracked(IN_RESULTS),
         folder=subpath(output.provenance, parent=True),
         config=lambda wildcards: json.dumps(study.config),
         version=snakemake.__version__,
     shell:
-        "pfp study tables {params.folder:q} --idle {input.idle:q}"
+        "{params.results} pfp study tables {params.folder:q} --idle {input.idle:q}"
         " --snakemake-version {params.version:q} <<< {params.config:q} 2> {log:q}"
 
 
 rule report:
     """Write the page, and each experiment's figure for a paper."""
     input:
-        tables=expand("results/tables/{name}.tsv", name=COLUMNS),
+        tables=TABLES,
         provenance="results/tables/provenance.json",
     output:
         [

@@ -9,8 +9,10 @@ ruleorder: shard_gather > build
 rule shard_parse:
     """Parse one shard. It is kept, so that added genomes need only new shards."""
     input:
-        files=lambda wildcards: dataset_of(wildcards).shard_files(wildcards.shard),
-        compiled=ancient("results/runs/compiled"),
+        files=lambda wildcards: dataset_of(wildcards).shard_needs(
+            wildcards.shard, INPUTS
+        ),
+        compiled=ancient("results/inputs/compiled"),
     output:
         "results/shards/{dataset}/{shard}.pfp",
     log:
@@ -25,10 +27,11 @@ rule shard_parse:
         arguments=lambda wildcards: dataset_of(wildcards).shard_arguments(
             wildcards.shard
         ),
-        setting=SETTING,
+        setting=setting_of_shards,
+        edition=lambda wildcards: dataset_of(wildcards).shard_edition(wildcards.shard),
     shell:
-        "pfp shard parse {params.arguments:q} {params.setting} -t {threads}"
-        " -o {output:q} 2> {log:q}"
+        "pfp shard parse {params.arguments:q} -w {params.setting.w}"
+        " -p {params.setting.p} -t {threads} -o {output:q} 2> {log:q}"
 
 
 rule shard_merge:
@@ -69,7 +72,7 @@ rule shard_sort:
         mem_mb=mem_mb("sort"),
         runtime=runtime("sort"),
     params:
-        samples=flags(with_samples=LOCATE),
+        samples=flags(with_samples="pfi" in study.builds.kinds),
     shell:
         "pfp shard sort {input:q} {params.samples} -t {threads} -o {output:q}"
         " 2> {log:q}"
@@ -102,7 +105,7 @@ rule shard_gather:
             for part in range(1, SHARDS + 1)
         ],
     output:
-        "results/build/{dataset}.{kind}",
+        temp("results/staged/{dataset}.{kind}"),
     log:
         "logs/{dataset}/gather.{kind}.log",
     conda:
@@ -114,8 +117,9 @@ rule shard_gather:
     params:
         kind=lambda wildcards: flags(index=wildcards.kind == "pfi"),
         options=build_options,
-        # The files between the shards and here are temporary, so only this shows a change.
-        text=lambda wildcards: dataset_of(wildcards).fingerprint(),
+        edition=whole_edition,
+        setting=untracked(setting_of_shards),
+        note=untracked(lambda wildcards: setting_note(dataset_of(wildcards))),
     shell:
         "pfp shard gather {input:q} {params.kind} {params.options} -o {output:q}"
-        " 2> {log:q}"
+        " 2> {log:q}; echo {params.edition} {params.setting} > {params.note:q}"

@@ -8,19 +8,21 @@ from typing import Annotated, Literal
 import typer
 
 from pfp._cli.options import InputOptions, ParsingOptions, with_groups
+from pfp._fetch.cache import cache_folder
 from pfp._pipeline.inputs import open_source
 from pfp._pipeline.parsing import parse_source
-from pfp._study import steps
+from pfp._study import intake, steps
 from pfp._study.collect import write_tables
 from pfp._study.collection import describe
-from pfp._study.layout import Setting
+from pfp._study.datasets import GenomeDataset
+from pfp._study.layout import RESULTS, Setting
 from pfp._study.measure import Limits, compile_kernels
 from pfp._study.patterns import write_patterns
+from pfp._study.peer_terms import Terms, note_attempt
 from pfp._study.peers import run_peer
 from pfp._study.plan import Study
-from pfp._study.provenance import write_checksums
 from pfp._study.steps import Protocol
-from pfp._study.tables import read_json, write_json
+from pfp._study.tables import EXPERIMENTS, read_json, write_json
 from pfp._study.verify import verify as verify_records
 from pfp._system.memory import Budget
 
@@ -33,26 +35,20 @@ W = Annotated[int, typer.Option("-w", min=1, help="Window length.")]
 P = Annotated[int, typer.Option("-p", min=1, help="Modulus.")]
 Threads = Annotated[int, typer.Option(min=1, help="Threads of the measured command.")]
 Repeats = Annotated[int, typer.Option(min=1, help="Timed runs.")]
+Cache = Annotated[Path | None, typer.Option(help="The download cache.")]
 MemoryBudget = Annotated[int, typer.Option(metavar="BYTES", help="The most that it may take.")]
-
-
-def _save(output: Path, record: object) -> None:
-
-    write_json(output, record)
 
 
 @app.command("compile")
 def compile_once() -> None:
     """Compile the kernels, unless this machine has done so."""
-
     compile_kernels()
 
 
 @app.command()
 def idle(output: Output) -> None:
     """Measure an idle interpreter, and pfp on a few symbols."""
-
-    _save(output, steps.idle())
+    write_json(output, steps.idle())
 
 
 @app.command()
@@ -62,14 +58,44 @@ def checksums(
     output: Output,
 ) -> None:
     """Record the SHA-256 of files."""
+    intake.write_checksums(source, files, output)
 
-    write_checksums(source, files, output)
+
+@app.command()
+def download(
+    url: Annotated[str, typer.Argument(help="Where the file is.")],
+    output: Output,
+    checksum: Annotated[str | None, typer.Option(help="What to expect.")] = None,
+    cache: Cache = None,
+) -> None:
+    """Download one file of a dataset."""
+    intake.download(url, checksum, cache_folder(cache), output)
+
+
+@app.command()
+def genomes(
+    rows: Annotated[str, typer.Option(metavar="FIRST-LAST", help="Counted from 1.")],
+    ncbi_url: Annotated[str, typer.Option(help="The NCBI Datasets API.")],
+    output: Output,
+    cache: Cache = None,
+) -> None:
+    """Fetch and list genomes of the dataset whose name and entry are on standard input."""
+    name, entry = json.load(sys.stdin)
+    batch = GenomeDataset(name, entry, RESULTS).batch(rows)
+    intake.list_genomes(batch, cache_folder(cache), ncbi_url, output)
+
+
+@app.command()
+def mark(
+    results: Annotated[list[Path], typer.Argument(help="What has been verified.")], output: Output
+) -> None:
+    """Record which bytes were verified."""
+    intake.write_mark(results, output)
 
 
 @app.command()
 def collection(output: Output) -> None:
     """Make and describe a collection, from the recipe on standard input."""
-
     describe(json.load(sys.stdin), output)
 
 
@@ -77,17 +103,15 @@ def collection(output: Output) -> None:
 @with_groups
 def survey(source: InputOptions, parsing: ParsingOptions, output: Output) -> None:
     """Parse any input, and keep only the sizes."""
-
     with open_source(source.resolve(), source.settings().text, 1) as text:
         parse = parse_source(text, parsing.resolve(), 1, Budget())
-    _save(output, {"symbols": parse.catalog.n, **parse.sizes()})
+    write_json(output, {"symbols": parse.catalog.n, **parse.sizes()})
 
 
 @app.command()
 def sizes(collection: Collection, w: W, p: P, output: Output) -> None:
     """Record the sizes of the dictionary and the parse, under the paper's hash."""
-
-    _save(output, steps.parse_sizes(collection, Setting(w, p)))
+    write_json(output, steps.parse_sizes(collection, Setting(w, p)))
 
 
 @app.command()
@@ -102,9 +126,8 @@ def build(
     keep: Annotated[Path | None, typer.Option(help="Keep what was built, here.")] = None,
 ) -> None:
     """Measure the building of a BWT or an index."""
-
     protocol = steps.Protocol(threads, repeats)
-    _save(output, steps.build(method, collection, Setting(w, p), protocol, keep))
+    write_json(output, steps.build(method, collection, Setting(w, p), protocol, keep))
 
 
 @app.command()
@@ -116,8 +139,7 @@ def baseline(
     output: Output,
 ) -> None:
     """Measure simplebwt or, over the budget, check one BWT against the input instead."""
-
-    _save(output, steps.baseline(collection, memory_budget, steps.Protocol(threads, repeats)))
+    write_json(output, steps.baseline(collection, memory_budget, steps.Protocol(threads, repeats)))
 
 
 @app.command()
@@ -127,8 +149,7 @@ def encode(
     output: Output,
 ) -> None:
     """Run-length encode a BWT, and record what the file decodes to."""
-
-    _save(output, steps.encode(bwt, keep))
+    write_json(output, steps.encode(bwt, keep))
 
 
 @app.command()
@@ -140,9 +161,8 @@ def stage(
     output: Output,
 ) -> None:
     """Measure one of the paper's stages that follow the BWT."""
-
     step = steps.scan if name == "bwtscan" else steps.encode_index
-    _save(output, step(bwt, steps.Protocol(threads, repeats)))
+    write_json(output, step(bwt, steps.Protocol(threads, repeats)))
 
 
 @app.command()
@@ -154,7 +174,6 @@ def patterns(
     output: Output,
 ) -> None:
     """Draw substrings of a collection."""
-
     write_patterns(collection, output, number, length, seed)
 
 
@@ -167,8 +186,7 @@ def count(
     output: Output,
 ) -> None:
     """Measure counting."""
-
-    _save(output, steps.count(index, patterns, steps.Protocol(threads, repeats)))
+    write_json(output, steps.count(index, patterns, steps.Protocol(threads, repeats)))
 
 
 @app.command()
@@ -187,9 +205,11 @@ def peer(
     max_symbols: Annotated[int | None, typer.Option(help="Skip a longer text.")] = None,
 ) -> None:
     """Measure another program and check its output, or record why there are no figures."""
-
     protocol, limits = Protocol(threads, repeats), Limits(time_limit, memory_budget)
-    _save(output, run_peer(name, program, collection, baseline, protocol, limits, max_symbols))
+    record = run_peer(name, program, collection, baseline, protocol, limits, max_symbols)
+    write_json(output, record)
+    terms = Terms.of(program, max_symbols, limits)
+    note_attempt(output, terms, read_json(collection)["symbols"], record)
 
 
 @app.command()
@@ -199,8 +219,7 @@ def verify(
     output: Output,
 ) -> None:
     """Fail if any of our runs differs from the baseline."""
-
-    _save(output, verify_records(baseline, records))
+    write_json(output, verify_records(baseline, records))
 
 
 @app.command()
@@ -210,7 +229,6 @@ def tables(
     snakemake_version: Annotated[str, typer.Option(help="For the provenance.")],
 ) -> None:
     """Collect the records into tables, for the checked config on standard input."""
-
     write_tables(Study(json.load(sys.stdin)), read_json(idle), snakemake_version, folder)
 
 
@@ -224,4 +242,7 @@ def report(
     from pfp._report import write_report  # loads Matplotlib
 
     figures.mkdir(parents=True, exist_ok=True)
+    for experiment in EXPERIMENTS:  # the config may have dropped it
+        for kind in ("svg", "png"):
+            (figures / f"{experiment}.{kind}").unlink(missing_ok=True)
     write_report(tables, html, figures)

@@ -3,16 +3,16 @@
 from pathlib import Path
 from typing import Any
 
-from pfp._study.measure import compile_kernels, run_pfp, scratch_folder
+from pfp._study.measure import compile_kernels, run_pfp, run_pfp_for_warnings, scratch_folder
 from pfp._study.tables import read_json, write_json
 
 
 def describe(recipe: dict[str, Any], output: Path) -> None:
     """Write the haplotypes if the recipe has them written, and parse once to learn the sizes."""
     compile_kernels()
-    if "fasta" in recipe:
-        _write_haplotypes(recipe)
-    write_json(output, recipe | survey(recipe["arguments"]))
+    warnings = _write_haplotypes(recipe) if "fasta" in recipe else []
+    found = survey(recipe["arguments"])
+    write_json(output, recipe | found | {"warnings": warnings + found["warnings"]})
 
 
 def input_arguments(collection: Path) -> list[str]:
@@ -27,17 +27,17 @@ def input_arguments(collection: Path) -> list[str]:
     return description["arguments"]
 
 
-def survey(arguments: list[Any]) -> dict[str, int]:
-    """The sizes of a text, its dictionary and its parse, from the arguments that read it."""
+def survey(arguments: list[Any]) -> dict[str, Any]:
+    """The sizes of a text, its dictionary and its parse, and the warnings of reading it."""
     with scratch_folder() as scratch:
-        run_pfp("study", "survey", *arguments, "-o", scratch / "sizes.json")
-        return read_json(scratch / "sizes.json")
+        warnings = run_pfp_for_warnings("study", "survey", *arguments, "-o", scratch / "sizes.json")
+        return read_json(scratch / "sizes.json") | {"warnings": warnings}
 
 
 def write_text(collection: Path, output: Path) -> None:
     run_pfp("text", *input_arguments(collection), "-o", output)
 
 
-def _write_haplotypes(recipe: dict[str, Any]) -> None:
+def _write_haplotypes(recipe: dict[str, Any]) -> list[str]:
     Path(recipe["fasta"]).parent.mkdir(parents=True, exist_ok=True)
-    run_pfp("consensus", *recipe["consensus"], "-o", recipe["fasta"])
+    return run_pfp_for_warnings("consensus", *recipe["consensus"], "-o", recipe["fasta"])

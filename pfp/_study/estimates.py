@@ -1,12 +1,15 @@
 """What memory and time to ask a cluster for. The figures err high, and double on each retry."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from math import ceil, sqrt
 from pathlib import Path
 from typing import NamedTuple
 
+from pfp._base.errors import PfpError
 from pfp._model.text import TextOptions
-from pfp._sources.streams import Stream, open_bytes
+from pfp._sources.streams import Stream
+from pfp._study.files import vcf_samples
 from pfp._study.tables import read_json
 
 _IDLE_BYTES = 1e9  # with the compiler, and the two Snakemake processes inside a Slurm job
@@ -122,19 +125,12 @@ def guess_genomes(paths: Sequence[str], options: TextOptions) -> Shape:
 def guess_haplotypes(reference: str, vcf: str, count: int, options: TextOptions) -> Shape:
     """`count` haplotypes, or two for each sample if it is 0."""
     length = _unpacked_bytes(reference) * (1 + options.reverse_complements)
-    count = count or 2 * _count_samples(vcf)
+    count = count or 2 * max(1, len(vcf_samples(vcf)))
     return Shape(length * count, length * (1.1 + sqrt(count) / 10))
-
-
-def _count_samples(vcf: str) -> int:
-    """BCF holds the same header as text, so this reads either."""
-    Path(vcf).stat()  # Snakemake takes this error to mean "ask again later"
-    with open_bytes(vcf) as stream:
-        header = next((line for line in stream if line.startswith(b"#CHROM")), b"")
-    return max(1, header.count(b"\t") - 8)
 
 
 def _unpacked_bytes(path: str) -> int:
     size = Path(path).stat().st_size
-    with Stream(path) as stream:
-        return size * (_COMPRESSION_RATIO if stream.compression else 1)
+    with suppress(PfpError), Stream(path) as stream:  # what cannot be read is for the job to say
+        size *= _COMPRESSION_RATIO if stream.compression else 1
+    return size

@@ -1,13 +1,16 @@
 """Where a study keeps its files. The rules spell the same paths with wildcards."""
 
 import hashlib
+import os
 import re
 from pathlib import Path
 from typing import NamedTuple
 
-# Whatever is large and can be made again. It is emptied when a run ends.
-SCRATCH = Path("results/scratch")
-RUNS = Path("results/runs")
+# A workflow that uses ours as a module may move the folder, and the rules then tell their jobs.
+RESULTS = Path(os.environ.get("PFP_STUDY_RESULTS", "results"))
+# Whatever is large and can be made again. It is emptied when the last run ends.
+SCRATCH = RESULTS / "scratch"
+RUNS = RESULTS / "runs"
 
 WHOLE = "all"
 
@@ -43,6 +46,17 @@ class Run(NamedTuple):
     @property
     def record(self) -> str:
         return self.collection.file(f"{self.name}.json")
+
+
+def placed(path: str | Path, results: Path) -> str:
+    """Where a file that the rules name lies, if `results` is the folder of results."""
+    return str(results / Path(path).relative_to(RESULTS))
+
+
+def portable(source: str | Path) -> str:
+    """A path within the project as it stays when the project moves. Anything else is unchanged."""
+    source, project = str(source), f"{Path.cwd()}/"
+    return f"./{source.removeprefix(project)}" if source.startswith(project) else source
 
 
 def slug(name: str) -> str:

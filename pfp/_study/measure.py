@@ -14,10 +14,12 @@ from tempfile import TemporaryDirectory
 from typing import IO, Any, NamedTuple
 
 import psutil
+from filelock import FileLock
 
 from pfp._base.errors import PfpError
 from pfp._kernels.folder import cache_folder
-from pfp._study.layout import RUNS, SCRATCH, fingerprint
+from pfp._study.layout import SCRATCH, fingerprint
+from pfp._study.messages import warnings_in
 from pfp._study.tables import OUT_OF_MEMORY, TIMEOUT, read_json, write_json
 
 log = logging.getLogger(__name__)
@@ -26,6 +28,7 @@ _HERE = Path(__file__).absolute().parent
 # -P keeps the script's own folder, with its plainly named modules, off the import path.
 LAUNCH = ["-P", str(_HERE / "launch.py")]
 _STOPWATCH = [sys.executable, "-I", "-S", str(_HERE / "stopwatch.py")]
+_KERNEL_NOTES = Path(".snakemake/pfp/kernels")
 _POLL_SECONDS = 0.25
 _SECONDS_TO_DIE = 5
 
@@ -90,6 +93,15 @@ def run_pfp(*arguments: object, stdout: IO[bytes] | None = None) -> None:
     _check(arguments, subprocess.call(_pfp(arguments), stdin=subprocess.DEVNULL, stdout=stdout))
 
 
+def run_pfp_for_warnings(*arguments: object) -> list[str]:
+    """Run a `pfp` command that is not measured, and return what it warned of."""
+    done = subprocess.run(_pfp(arguments), stdin=subprocess.DEVNULL, stderr=subprocess.PIPE)
+    said = done.stderr.decode(errors="replace")
+    sys.stderr.write(said)
+    _check(arguments, done.returncode)
+    return warnings_in(said)
+
+
 def compile_kernels() -> Path:
     """Have the kernels ready for this machine's CPU, and return their cache.
 
@@ -98,16 +110,17 @@ def compile_kernels() -> Path:
     code = sorted(path.stat().st_mtime for path in _HERE.parent.rglob("*.py"))
     homes = [os.environ.get(name) for name in ("PFP_KERNEL_CACHE", "XDG_CACHE_HOME", "HOME")]
     key = (platform.node(), _cpu_facts().get("flags"), sys.prefix, sys.version, code, homes)
-    note = RUNS / ".kernels" / f"{fingerprint(key)}.json"
-    with suppress(OSError):
-        known = read_json(note)
-        if {path.name for path in Path(known["cache"]).iterdir()}.issuperset(known["kernels"]):
-            return _use_cache(Path(known["cache"]))
-    cache = _use_cache(_writable_cache())
-    run_pfp("compile")
-    kernels = [path.name for path in cache.iterdir() if not path.name.startswith(".")]
+    note = _KERNEL_NOTES / f"{fingerprint(key)}.json"
     note.parent.mkdir(parents=True, exist_ok=True)
-    write_json(note, {"cache": str(cache), "kernels": kernels})
+    with FileLock(note.with_suffix(".lock")):
+        with suppress(OSError):
+            known = read_json(note)
+            if {path.name for path in Path(known["cache"]).iterdir()}.issuperset(known["kernels"]):
+                return _use_cache(Path(known["cache"]))
+        cache = _use_cache(_writable_cache())
+        run_pfp("compile")
+        kernels = [path.name for path in cache.iterdir() if not path.name.startswith(".")]
+        write_json(note, {"cache": str(cache), "kernels": kernels})
     return cache
 
 
@@ -167,12 +180,11 @@ def _enforce(stopwatch: psutil.Popen, limits: Limits) -> None:
 
 def _writable_cache() -> Path:
     """Without a cache to write to, every timed run would compile."""
-
     with suppress(OSError):
         cache_folder().mkdir(parents=True, exist_ok=True)
         if os.access(cache_folder(), os.W_OK):
             return cache_folder().absolute()
-    cache = (RUNS / ".kernels" / "cache").absolute()
+    cache = (_KERNEL_NOTES / "cache").absolute()
     cache.mkdir(parents=True, exist_ok=True)
     return cache
 

@@ -134,7 +134,8 @@ def run_peer(
                 peer.check(outputs, text)
                 return timing, {"output_bytes": sum(path.stat().st_size for path in outputs)}
 
-            return repeat(protocol, once) | {"check": peer.checked}
+            facts = {"check": peer.checked, "program": describe_peer(name, str(program))}
+            return repeat(protocol, once) | facts
     except NoResult as reason:
         log.warning("%s: %s: %s", name, reason.status, reason)
         return without_result(reason, protocol)

@@ -2,41 +2,51 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from itertools import product
+from pathlib import Path
 
 from pfp._base.errors import PfpError
+from pfp._study.builds import Builds
 from pfp._study.config import Config, nearest
 from pfp._study.datasets import Dataset, Source, flags, make_dataset
-from pfp._study.layout import SCRATCH, WHOLE, Collection, Run, Setting, slug
+from pfp._study.estimates import simplebwt_bytes
+from pfp._study.layout import RESULTS, SCRATCH, WHOLE, Collection, Run, Setting, placed, slug
+from pfp._study.measure import Limits
+from pfp._study.peer_terms import Terms, attempt_number, is_measured
 from pfp._study.peers import PEERS, find_peer
-from pfp._study.tables import EXPERIMENTS
+from pfp._study.tables import EXPERIMENTS, read_json
 
-_EXTENSIONS = {"index": "pfi", "bwt": "bwt", "rle": "rle"}
+_USUAL_P = 100
 
 
 class Study:
     """Everything is checked on construction, so that a mistake shows before any job starts."""
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, results: Path = RESULTS) -> None:
         self.config = config
-        self.setting = Setting(config["w"], config["p"])
+        self.results = results
+        # Measurements and shards need a setting that is known beforehand.
+        self.setting = Setting(config["w"], _USUAL_P if config["p"] == "auto" else config["p"])
         self.memory_budget = round(config["memory_budget_gb"] * 1e9)
         self.datasets: dict[str, Dataset] = {}  # by slug; only those in use
         self.collections = {name: self._collections(name) for name in EXPERIMENTS}
         built = config.get("build", {}).get("datasets", [])
-        self.built = [self._dataset(str(name), "build.datasets") for name in built]
+        self.builds = Builds(config, [self._dataset(str(name), "build.datasets") for name in built])
         if not self.datasets:
             raise PfpError("config: nothing to do: give `build` or `experiments`")
 
     def targets(self) -> list[str]:
         """The results that the config asks for."""
-        targets = ["results/report.html"] if self.config["experiments"] else []
-        for dataset in self.built:
-            for output in self.config["build"]["outputs"]:
-                path = f"results/build/{dataset.slug}.{_EXTENSIONS[output]}"
-                targets += [path, f"{path}.verified"] if self.config["build"]["verify"] else [path]
-        return targets
+        report = [f"{RESULTS}/report.html"] if self.config["experiments"] else []
+        return report + self.builds.targets()
+
+    def check_inputs(self) -> None:
+        """The checks that only planning needs, and that no job repeats."""
+        for dataset in self.datasets.values():
+            with _errors_of(dataset.name):
+                dataset.check()
 
     def runs(self, experiment: str) -> list[Run]:
         """The runs that make the rows of an experiment's table, in order."""
@@ -75,15 +85,24 @@ class Study:
             files += [run.record for run in runs] + [collection.file("verified.json")]
         return files + list(self.checksum_tables().values())
 
-    def recipe(self, collection: Collection) -> str:
+    def recipe(self, collection: Collection, **facts: str) -> str:
         """How to read the collection, as JSON for `pfp study collection`."""
         dataset, size = self.datasets[collection.dataset], collection.size
         recipe: Config = {"arguments": dataset.arguments(size)}
         if consensus := dataset.consensus_arguments(size):
-            fasta = f"{SCRATCH}/{dataset.slug}.{size}.fa"
+            fasta = placed(SCRATCH / f"{dataset.slug}.{size}.fa", self.results)
             arguments = [fasta, *dataset.text_arguments()]
             recipe = {"arguments": arguments, "fasta": fasta, "consensus": consensus}
-        return json.dumps(recipe)
+        if known := dataset.entry.get("bwt_sha256", {}).get(size):
+            recipe["bwt_sha256"] = known
+        return json.dumps(recipe | facts)
+
+    def fits_simplebwt(self, collection: Collection) -> bool | None:
+        """All that the baseline takes from the memory budget, once the text's length is known."""
+        description = Path(placed(collection.file("collection.json"), self.results))
+        if not description.exists():
+            return None
+        return simplebwt_bytes(read_json(description)["symbols"]) <= self.memory_budget
 
     def first_genome(self, dataset: str) -> Collection:
         return Collection(dataset, WHOLE if self.datasets[dataset].kind == "file" else "1")
@@ -92,10 +111,13 @@ class Study:
         count = self.config["experiments"]["count"]
         return flags(number=count["patterns"], length=count["length"], seed=str(count["seed"]))
 
+    def download_edition(self, path: str) -> str:
+        dataset, source = self._download(path)
+        return source.edition(dataset.ledger)
+
     def download_arguments(self, path: str) -> list[str]:
-        """The options of `pfp fetch url` that make `path`."""
-        sources: Iterator[Source] = (s for d in self.datasets.values() for s in d.sources)
-        source = next(source for source in sources if source.path == path)
+        """The options that download `path`."""
+        _, source = self._download(path)
         cache = self.config.get("download_cache")
         return [source.location, *flags(checksum=source.checksum, cache=cache)]
 
@@ -113,6 +135,30 @@ class Study:
             time_limit=limits["time_limit_seconds"],
             memory_budget=self.memory_budget,
         )
+
+    def peer_attempt(self, run: Run) -> int:
+        """Grows when the peer must be measured again."""
+        entry = self.config["peers"][run.method]
+        limits = Limits(entry["time_limit_seconds"], self.memory_budget)
+        terms = Terms.of(self.peer_programs[run.method], entry.get("max_symbols"), limits)
+        return attempt_number(Path(placed(run.record, self.results)), terms)
+
+    def absent_peers(self) -> list[str]:
+        """Those that are not found, and have rows that no earlier run has filled."""
+        return [
+            name
+            for name, program in self.peer_programs.items()
+            if program is None
+            and not all(
+                is_measured(Path(placed(run.record, self.results)))
+                for run in self.runs(PEERS[name].experiment)
+                if run.method == name
+            )
+        ]
+
+    def _download(self, path: str) -> tuple[Dataset, Source]:
+        datasets = self.datasets.values()
+        return next((d, source) for d in datasets for source in d.sources if source.path == path)
 
     def _methods(self, experiment: str) -> list[tuple[str, Setting | None]]:
         peers = [name for name in self.config["peers"] if PEERS[name].experiment == experiment]
@@ -138,16 +184,17 @@ class Study:
         collections = []
         for name, sizes in wanted.items():
             dataset = self._dataset(name, place)
-            if sizes == WHOLE:
-                sizes = [dataset.whole]
-            elif dataset.kind == "file":
+            sizes = [WHOLE] if sizes == WHOLE else sizes
+            largest = max((size for size in sizes if size != WHOLE), default=0)
+            if largest and dataset.kind == "file":
                 raise PfpError(f"config.{place}.{name}: a file has no smaller sizes; write `all`")
-            elif dataset.whole != WHOLE and max(sizes) > int(dataset.whole):
+            if dataset.whole != WHOLE and largest > int(dataset.whole):
                 raise PfpError(
-                    f"config.{place}.{name}: the size {max(sizes)} is more than the "
+                    f"config.{place}.{name}: the size {largest} is more than the "
                     f"{dataset.whole} genomes of the dataset"
                 )
-            collections += [Collection(dataset.slug, str(size)) for size in sizes]
+            names = dict.fromkeys(dataset.whole if size == WHOLE else str(size) for size in sizes)
+            collections += [Collection(dataset.slug, size) for size in names]
         return collections
 
     def _dataset(self, name: str, place: str) -> Dataset:
@@ -156,5 +203,14 @@ class Study:
             hint = nearest(name, list(entries))
             raise PfpError(f"config.{place}: there is no dataset {name!r}; {hint}")
         if slug(name) not in self.datasets:
-            self.datasets[slug(name)] = make_dataset(name, entries[name])
+            with _errors_of(name):
+                self.datasets[slug(name)] = make_dataset(name, entries[name], self.results)
         return self.datasets[slug(name)]
+
+
+@contextmanager
+def _errors_of(dataset: str) -> Iterator[None]:
+    try:
+        yield
+    except PfpError as error:
+        raise PfpError(f"config.datasets.{dataset}: {error}") from None

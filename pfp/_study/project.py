@@ -1,12 +1,47 @@
-"""Writing a copy of the workflow into a folder of the user's."""
+"""The workflow that the package holds, and writing a project of the user's that runs it."""
 
 from pathlib import Path
+from typing import Any
+
+import yaml
 
 from pfp._base.errors import PfpError
 from pfp._system.output import open_outputs
 
-# pyproject.toml puts the same parts into the wheel.
-_PARTS = ("Snakefile", "config", "envs", "profiles", "resources", "rules", "workflow")
+# The workflow's files: inside the package in a wheel, and beside it in a checkout.
+_PACKAGE = Path(__file__).absolute().parents[1]
+_ROOT = _PACKAGE / "_template" if (_PACKAGE / "_template").is_dir() else _PACKAGE.parent
+
+# Every project's Snakefile imports this name.
+SNAKEFILE = str(_ROOT / "workflow" / "Snakefile")
+
+_COPIED = ("config", "profiles", "resources")
+_PROJECT_SNAKEFILE = b"""\
+# The rules are those of the installed pfp-bwt, so they are upgraded with it.
+from pfp._study.project import SNAKEFILE
+
+
+include: SNAKEFILE
+
+
+workflow.default_target = "all"
+"""
+
+
+def config_schema() -> dict[str, Any]:
+    return yaml.safe_load((_ROOT / "workflow/schemas/config.schema.yaml").read_bytes())
+
+
+def with_demo_files(value: Any) -> Any:
+    """A config with the package's demo files where the folder lacks them, as a deployed one does."""
+    if isinstance(value, dict):
+        return {key: with_demo_files(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [with_demo_files(item) for item in value]
+    is_demo = (
+        isinstance(value, str) and value.startswith("resources/") and (_ROOT / value).is_file()
+    )
+    return str(_ROOT / value) if is_demo and not Path(value).exists() else value
 
 
 def write_project(folder: Path) -> int:
@@ -38,13 +73,10 @@ def write_project(folder: Path) -> int:
 
 
 def _template() -> dict[Path, bytes]:
-    """The workflow's files: inside the package in a wheel, and beside it in a checkout."""
-    package = Path(__file__).parents[1]
-    root = package / "_template" if (package / "_template").is_dir() else package.parent
-    files = {}
-    for part in (root / name for name in _PARTS):
-        for path in sorted(part.rglob("*")) if part.is_dir() else [part]:
-            name = path.relative_to(root)
+    files = {Path("Snakefile"): _PROJECT_SNAKEFILE}
+    for part in _COPIED:
+        for path in sorted((_ROOT / part).rglob("*")):
+            name = path.relative_to(_ROOT)
             if not path.is_dir() and not any(step.startswith(".") for step in name.parts):
                 files[name] = path.read_bytes()
     return files

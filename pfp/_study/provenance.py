@@ -2,35 +2,30 @@
 
 import csv
 import platform
-from collections.abc import Iterable
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from pfp._base.cells import write_tsv
+from pfp._base.cells import from_cell
 from pfp._net.locations import redacted
+from pfp._study.files import shown
+from pfp._study.messages import distinct
 from pfp._study.peers import describe_peer
 from pfp._study.plan import Study
-from pfp._study.steps import Record, file_digest
-from pfp._study.tables import Row
-from pfp._system.output import open_output
+from pfp._study.steps import Record
+from pfp._study.tables import Row, read_json
 from pfp._version import __version__
 
 _LIBRARIES = ("numba", "llvmlite", "numpy", "pydivsufsort", "pysam")
-
-
-def write_checksums(sources: Iterable[str], paths: Iterable[Path], output: Path) -> None:
-    """The two columns that the record of `pfp fetch genomes` has too."""
-    with open_output(output) as stream:
-        rows = zip(map(redacted, sources), map(file_digest, paths), strict=True)
-        write_tsv(stream, ("source", "sha256"), rows)
 
 
 def provenance(study: Study, timed: list[Row], idle: Record, snakemake_version: str) -> Record:
     machines = {str(row["hardware"]): row["hardware"] for row in timed if "hardware" in row}
     # Runs are kept when pfp-bwt is upgraded, so a study may span versions.
     ours = sorted({row["version"] for row in timed if "version" in row}) or [__version__]
+    # So are a peer's, whose program need no longer be there.
+    peers = {row["method"]: row["program"] for row in timed if "program" in row}
     count = study.config["experiments"].get("count")
     return {
         "schema_version": 1,
@@ -41,7 +36,10 @@ def provenance(study: Study, timed: list[Row], idle: Record, snakemake_version: 
             "snakemake": snakemake_version,
             **{library: version(library) for library in _LIBRARIES},
         },
-        "peers": [describe_peer(name, program) for name, program in study.peer_programs.items()],
+        "peers": [
+            peers.get(name) or describe_peer(name, program)
+            for name, program in study.peer_programs.items()
+        ],
         "hardware": list(machines.values()),
         "idle": idle,
         "overlap": study.config["overlap"],
@@ -55,18 +53,18 @@ def _dataset(study: Study, slug: str, checksums: str) -> Record:
     dataset = study.datasets[slug]
     with Path(checksums).open(encoding="utf-8", errors="replace", newline="") as stream:
         rows = list(csv.DictReader(stream, delimiter="\t"))
+    collections = (c for group in study.collections.values() for c in group if c.dataset == slug)
+    descriptions = (read_json(collection.file("collection.json")) for collection in collections)
     return {
         "name": dataset.name,
         "kind": dataset.kind,
-        "description": dataset.entry.get("description"),
+        "description": dataset.entry.get("description") or None,
         "direct": dataset.entry.get("direct", False),
-        "inputs": [{"source": _as_given(row["source"]), "sha256": row["sha256"]} for row in rows],
+        "inputs": [
+            {"source": shown(from_cell(row["source"])), "sha256": row["sha256"]} for row in rows
+        ],
+        "warnings": distinct(text for each in descriptions for text in each.get("warnings", [])),
     }
-
-
-def _as_given(cell: str) -> str:
-    """A source without the table's guard against formulas, or the working folder in front."""
-    return cell.removeprefix("'").removeprefix(f"{Path.cwd()}/")
 
 
 def _without_secrets(value: Any) -> Any:

@@ -11,7 +11,8 @@ from pfp._study.tables import OK, WRONG_OUTPUT, read_json
 def verify(baseline_path: Path, paths: Sequence[Path]) -> dict[str, Record]:
     """What was checked of each run, by its name. Only a peer may fail without raising an error."""
     baseline = read_json(baseline_path)
-    reference = "simplebwt's" if baseline["status"] == OK else "a BWT checked against the input"
+    stand_in = baseline.get("reference", "a BWT checked against the input")
+    reference = "simplebwt's" if baseline["status"] == OK else stand_in
     records = {path.stem: read_json(path) for path in paths}
     samples = {tuple(r["samples_sha256"]) for r in records.values() if "samples_sha256" in r}
     verdicts = {}

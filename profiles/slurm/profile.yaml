@@ -6,7 +6,6 @@ retries: 2 # each retry asks for twice the memory and time
 latency-wait: 60 # seconds for an output to appear on a network file system
 rerun-incomplete: true
 keep-going: true
-show-failed-logs: true
 
 # Set these if your cluster has no defaults for you.
 # default-resources:

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -10,14 +11,24 @@ def contents(folder):
     return {str(path.relative_to(folder)): path.read_bytes() for path in files}
 
 
-def test_it_writes_the_workflow_and_nothing_else(pfp_cli, tmp_path):
+def test_it_writes_configs_and_data_but_no_rules(pfp_cli, tmp_path):
     folder = tmp_path / "new" / "my project"
     pfp_cli("init", folder)
     written = contents(folder)
-    parts = {"Snakefile", "config", "envs", "profiles", "resources", "rules", "workflow"}
+    parts = {"Snakefile", "config", "profiles", "resources"}
     assert {path.name for path in folder.iterdir()} == parts
     assert {"profiles/slurm/profile.yaml", "resources/panel.vcf.gz"} <= set(written)
+    assert b"include: SNAKEFILE" in written.pop("Snakefile")
     assert written == {name: (ROOT / name).read_bytes() for name in written}
+
+
+def test_a_project_holds_no_dead_link(pfp_cli, tmp_path):
+    pfp_cli("init", tmp_path)
+    pages = list(tmp_path.rglob("*.md"))
+    assert pages
+    for page in pages:
+        links = re.findall(r"\]\((?!http)([^)#]*)", page.read_text())
+        assert [link for link in links if not (page.parent / link).exists()] == []
 
 
 def test_it_keeps_other_files_and_fills_in_what_is_missing(pfp_cli, tmp_path):
@@ -31,7 +42,7 @@ def test_it_keeps_other_files_and_fills_in_what_is_missing(pfp_cli, tmp_path):
     assert contents(tmp_path) == whole
 
 
-@pytest.mark.parametrize("name", ["config/config.yaml", "rules", "Snakefile/notes"])
+@pytest.mark.parametrize("name", ["config/config.yaml", "profiles", "Snakefile/notes"])
 def test_anything_in_the_way_stops_it_before_it_writes(pfp_cli, tmp_path, name):
     (tmp_path / name).parent.mkdir(exist_ok=True)
     (tmp_path / name).write_text("mine")

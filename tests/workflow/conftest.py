@@ -1,7 +1,6 @@
 import hashlib
 import os
 import random
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -11,19 +10,16 @@ import yaml
 
 from pfp._study.config import checked_config
 from pfp._study.plan import Study
+from pfp._study.project import config_schema, write_project
 from pfp._study.tables import read_table
-
-ROOT = Path(__file__).parents[2]
 
 
 class Project:
-    """A copy of the workflow in a folder of its own."""
+    """A project as `pfp init` writes it."""
 
     def __init__(self, folder):
         self.folder = folder
-        for name in ("workflow", "rules", "config", "envs", "resources"):
-            shutil.copytree(ROOT / name, folder / name)
-        shutil.copy(ROOT / "Snakefile", folder)
+        write_project(folder)
         own_bin = str(Path(sys.executable).parent)
         self.environment = os.environ | {
             "PATH": os.pathsep.join(part for part in os.get_exec_path() if part != own_bin),
@@ -37,20 +33,28 @@ class Project:
         (self.folder / name).write_text(text)
         return name
 
-    def run(self, *arguments, config="mine.yaml", status=0):
-        """Run Snakemake, without its environment on PATH, and return all that it printed."""
+    def start(self, *arguments, config="mine.yaml"):
+        """Start Snakemake, without its environment on PATH."""
         command = [sys.executable, "-m", "snakemake", *arguments, "--cores", "2"]
-        command += ["--show-failed-logs", *(["--configfile", config] if config else [])]
-        done = subprocess.run(
-            command,
+        return subprocess.Popen(
+            command + (["--configfile", config] if config else []),
             cwd=self.folder,
             env=self.environment,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
         )
-        assert done.returncode == status, done.stdout
-        return done.stdout
+
+    def console(self, *arguments, config="mine.yaml", status=0):
+        """Run Snakemake, and return all that it printed."""
+        process = self.start(*arguments, config=config)
+        printed = process.communicate()[0]
+        assert process.returncode == status, printed
+        return printed
+
+    def run(self, *arguments, **options):
+        """The same with Snakemake's full output."""
+        return self.console(*arguments, "--printshellcmds", "--show-failed-logs", **options)
 
     def planned(self, *arguments, config="mine.yaml"):
         """How many jobs of each rule a run would start."""
@@ -111,7 +115,15 @@ class Genomes:
 
 @pytest.fixture(scope="session")
 def new_project(tmp_path_factory):
-    return lambda name="project": Project(tmp_path_factory.mktemp("workflow") / name)
+    kernel_notes = tmp_path_factory.mktemp("kernels")  # shared, to spare each a `pfp compile`
+
+    def new_project(name="project"):
+        project = Project(tmp_path_factory.mktemp("workflow") / name)
+        (project.folder / ".snakemake/pfp").mkdir(parents=True)
+        (project.folder / ".snakemake/pfp/kernels").symlink_to(kernel_notes)
+        return project
+
+    return new_project
 
 
 @pytest.fixture
@@ -128,5 +140,10 @@ def genomes():
 def plan(tmp_path, monkeypatch):
     """Plan a study as the Snakefile does, in an empty working folder."""
     monkeypatch.chdir(tmp_path)
-    schema = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_text())
-    return lambda config: Study(checked_config(config, schema))
+
+    def plan(config):
+        study = Study(checked_config(config, config_schema()))
+        study.check_inputs()
+        return study
+
+    return plan

@@ -57,7 +57,7 @@ commands:
   - pfp bwt --non-acgtn=n --reverse-complements --no-separators --rle
   - pfp bwt --vcf=panel.vcf --reference=a.fa --samples=S1,S0 --haplotypes=3 --region=19:1-900
   - http://127.0.0.1/a.fa --checksum=md5:0123456789abcdef0123456789abcdef --cache=kept
-  - --sheet=sheet.csv --cache=kept --ncbi-url=http://127.0.0.1/api
+  - genomes --cache=kept --ncbi-url=http://127.0.0.1/api
   - --summary=summary.txt --taxon=590 --first=3
   - --summary=summary.txt --bioproject=PRJNA1 --first=4
   - sizes -w 4 -p 11

@@ -44,7 +44,7 @@ def test_a_growing_sheet_parses_only_new_shards(project, genomes):
     project.configure({"datasets": {"g": {"sheet": "sheet.csv"}}, "build": build, "shards": 2})
     save_as_a_spreadsheet_does(rows[:3])
     project.run()
-    old = {path: path.stat().st_mtime_ns for path in project.folder.glob("results/shards/g/*")}
+    old = {path: path.stat().st_mtime_ns for path in project.folder.glob("results/shards/g/*.pfp")}
     assert len(old) == 2
 
     save_as_a_spreadsheet_does(rows)

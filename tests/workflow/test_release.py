@@ -81,7 +81,9 @@ def old_project(new_project, tmp_path_factory):
         files.extraction_filter = getattr(tarfile, "data_filter", None)
         files.extractall(release)
     project = new_project()
-    shutil.rmtree(project.folder)
+    for part in ("config", "profiles", "resources"):
+        shutil.rmtree(project.folder / part)
+    (project.folder / "Snakefile").unlink()
     subprocess.run([sys.executable, "-m", "pfp", "init", project.folder], cwd=release, check=True)
     common = "rules/common.smk"
     assert (project.folder / common).read_bytes() == (release / common).read_bytes()

@@ -4,7 +4,6 @@ description: The config of the pfp-bwt workflow. config/README.md explains every
 $defs:
   positive: &positive {type: integer, minimum: 1}
   text: &text {type: string, minLength: 1}
-  word: &word {type: [string, integer], minLength: 1}
   source: &source
     type: [string, object]
     minLength: 1
@@ -16,7 +15,10 @@ $defs:
     minProperties: 1
     additionalProperties:
       if: {type: array}
-      then: {minItems: 1, uniqueItems: true, items: *positive}
+      then:
+        minItems: 1
+        uniqueItems: true
+        items: {anyOf: [*positive, const: all], description: "`all` or a size from 1"}
       else: {const: all, description: "`all` or a list of sizes such as [10, 100]"}
   settings: &settings
     type: array
@@ -56,7 +58,7 @@ properties:
         region: [vcf]
         direct: [vcf]
       properties:
-        description: *text
+        description: {type: [string, "null"]}
         file: *source
         genomes: {type: array, minItems: 1, items: *text}
         sheet: *text
@@ -64,18 +66,24 @@ properties:
           type: object
           additionalProperties: false
           required: [summary, first]
-          properties: {summary: *text, taxon: *word, bioproject: *text, first: *positive}
+          properties: {summary: *text, taxon: *text, bioproject: *text, first: *positive}
         reference: *source
-        vcf: *source
-        samples: {type: array, minItems: 1, items: *word}
+        vcf: {<<: *source, type: [string, object, array], minItems: 1, items: *source}
+        samples: {type: array, minItems: 1, items: *text}
         haplotypes: *positive
-        region: *word
+        region: *text
         direct: {type: boolean}
         format: {enum: [auto, sequences, text]}
         non_acgtn: {enum: [keep, "n", drop]}
         reverse_complements: {type: boolean}
         separators: {type: boolean}
         remove: *text
+        prefix_names: {type: boolean}
+        bwt_sha256:
+          type: object
+          propertyNames: {pattern: "^([0-9]+|all)$", description: "`all` or a size"}
+          additionalProperties:
+            {type: string, pattern: "^[0-9a-f]{64}$", description: a SHA-256 in lower case}
         genome_fraction: {type: number, exclusiveMinimum: 0, maximum: 1}
 
   build:
@@ -83,7 +91,7 @@ properties:
     additionalProperties: false
     required: [datasets]
     properties:
-      datasets: {type: array, minItems: 1, uniqueItems: true, items: *word}
+      datasets: {type: array, minItems: 1, uniqueItems: true, items: *text}
       outputs:
         type: array
         minItems: 1
@@ -131,10 +139,12 @@ properties:
     properties: {bigbwt: *peer, ropebwt3: *peer, grlbwt: *peer, bowtie: *peer}
 
   w: {<<: *positive, default: 10}
-  p: {<<: *positive, default: 100}
+  p: {anyOf: [*positive, const: auto], description: "`auto` or a number from 1", default: 100}
+  window: *positive # these two are other names of w and p
+  modulus: {anyOf: [*positive, const: auto]}
   threads: {<<: *positive, default: 1}
   repeats: {<<: *positive, default: 1}
   overlap: {type: boolean, default: false}
   memory_budget_gb: {type: number, exclusiveMinimum: 0, default: 16}
   download_cache: *text
-  ncbi_url: *text
+  ncbi_url: {<<: *text, default: "https://api.ncbi.nlm.nih.gov/datasets/v2"}

@@ -1,0 +1,78 @@
+"""The last lines of a run: its warnings, its results, and why a job failed."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from pfp._study.layout import placed
+from pfp._study.messages import cause_in, distinct, warnings_in
+from pfp._study.plan import Study
+from pfp._study.summary import summary
+
+_NO_CAUSE = "it was stopped without a message, most often for lack of memory or time"
+
+
+class Job(NamedTuple):
+    """A job of the run. It is current if it has finished, now or in an earlier run."""
+
+    rule: str
+    dataset: str | None
+    outputs: Sequence[str]
+    logs: Sequence[str]
+    is_current: bool
+    has_failed: bool
+
+    def said(self) -> str:
+        said = ""
+        for log in self.logs:
+            with suppress(OSError):
+                said += Path(log).read_text(errors="replace")
+        return said
+
+
+def print_ending(study: Study, jobs: Sequence[Job]) -> None:
+    current = {output for job in jobs if job.is_current for output in job.outputs}
+    planned = {output for job in jobs for output in job.outputs}
+    targets = [placed(target, study.results) for target in study.targets()]
+    results = [path for path in targets if path in planned and not path.endswith(".verified")]
+    if str(study.results / "report.html") in current:
+        print(f"\n{summary(study.results / 'tables')}\n", flush=True)
+    _tell(_warnings(study, jobs))
+    for path in filter(current.__contains__, results):
+        print(f"Result: {path}" + " (verified)" * (f"{path}.verified" in current), flush=True)
+    if failed := [job for job in jobs if job.has_failed]:
+        outdated = (path for path in results if path not in current and Path(path).exists())
+        _tell(f"Out of date, and left as it was: {path}" for path in outdated)
+        _tell(_failures(study, failed))
+        _tell(["Mend this and run the same command again. Finished work is kept."])
+
+
+def _warnings(study: Study, jobs: Iterable[Job]) -> list[str]:
+    """Also those of earlier runs, for as long as their results stand."""
+    said: dict[str, list[str]] = {}
+    for job in jobs:
+        if job.is_current or job.has_failed:
+            said.setdefault(_subject(study, job), []).extend(warnings_in(job.said()))
+    return [f"Warning: {about}{text}" for about, texts in said.items() for text in distinct(texts)]
+
+
+def _failures(study: Study, failed: Iterable[Job]) -> list[str]:
+    """Each cause once, with the first job that it stopped."""
+    causes: dict[str, Job] = {}
+    for job in failed:
+        causes.setdefault(_subject(study, job) + (cause_in(job.said()) or _NO_CAUSE), job)
+    return [
+        f"Error: {cause}\n  (rule {job.rule}{''.join(f', {log}' for log in job.logs)})"
+        for cause, job in causes.items()
+    ]
+
+
+def _subject(study: Study, job: Job) -> str:
+    return f"{study.datasets[job.dataset].name}: " if job.dataset in study.datasets else ""
+
+
+def _tell(lines: Iterable[str]) -> None:
+    for line in lines:
+        print(line, file=sys.stderr, flush=True)
