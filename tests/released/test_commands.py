@@ -1,0 +1,56 @@
+"""Every command line that the first release took is still taken, with the same defaults."""
+
+import math
+from pathlib import Path
+
+import pytest
+from command_line import commands, parameters
+
+# A later release may allow more values, but not fewer.
+COUNTS = {"1": (1, 1), "0-1": (0, 1), "1+": (1, math.inf), "0+": (0, math.inf)}
+TYPES = {bool: "flag", int: "integer", float: "number"}
+
+
+def read_released():
+    _legend, *blocks = Path(__file__).with_name("commands.txt").read_text().strip().split("\n\n")
+    return {
+        name: [[*map(str.strip, line.split("|")), "", ""][:5] for line in lines]
+        for name, *lines in map(str.splitlines, blocks)
+    }
+
+
+RELEASED = read_released()
+
+
+def parameters_by_name(command):
+    named = {flag: option for option in parameters(command, "option") for flag in option.opts}
+    arguments = enumerate(parameters(command, "argument"), 1)
+    return named | {f"argument {place}": argument for place, argument in arguments}
+
+
+@pytest.mark.parametrize("command", RELEASED)
+def test_arguments_and_options(command):
+    assert command in commands()
+    current, pinned = parameters_by_name(command), set()
+    for name, kind, count, default, values in RELEASED[command]:
+        spellings = name.split() if name.startswith("-") else [name]
+        assert set(spellings) <= set(current), name
+        (now,) = {current[spelling] for spelling in spellings}
+        pinned.add(now)
+        assert TYPES.get(now.type_descriptor.annotation, "text") == kind, name
+        assert ("" if now.default is None or now.default is False else str(now.default)) == default
+        least, most = COUNTS[count]
+        assert now.required <= least, name
+        assert most == 1 or now.multiple or now.nargs == -1, name
+        assert_takes(now, values)
+    assert [item.name for item in current.values() if item.required and item not in pinned] == []
+
+
+def assert_takes(parameter, values):
+    lowest, is_range, highest = values.partition("..")
+    if choices := parameter.type_descriptor.choices:
+        assert set(values.split() or ["anything"]) <= set(choices), parameter.name
+    if parameter.min is not None:
+        assert is_range and parameter.min <= int(lowest), parameter.name
+    if parameter.max is not None:
+        assert highest and parameter.max >= int(highest), parameter.name
