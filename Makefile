@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.txt --editable
 
-.PHONY: run test lint test-install test-cluster pins
+.PHONY: run test test-quick lint test-install test-cluster pins
 
 # The demo: the paper's six experiments on the data in resources/.
 run: .venv/has-pfp
@@ -13,6 +13,15 @@ run: .venv/has-pfp
 test: .venv/has-dev
 	$(BIN)/python -m pfp compile
 	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+# The library and the commands, with fewer random examples and without the tests that take long.
+SLOW := tests/cluster tests/install tests/report tests/workflow tests/test_docs.py \
+	tests/commands/test_compile.py tests/core/test_beyond_32_bits.py \
+	tests/commands/test_faults.py::test_max_memory_is_kept_or_refused \
+	tests/commands/test_stored.py::test_wrong_content_under_a_right_checksum_crashes_nothing \
+	tests/core/test_bwt.py::test_the_64_bit_path
+test-quick: .venv/has-dev
+	$(BIN)/python -m pytest -n 2 --hypothesis-profile quick $(addprefix --deselect ,$(SLOW))
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .
