@@ -7,7 +7,7 @@ from pathlib import Path
 from typer._click import Context, HelpFormatter
 from typer.core import TyperArgument, TyperGroup, TyperOption
 
-from pfp._cli.examples import EXAMPLES
+from pfp._cli.examples import examples_of
 
 _PLACEHOLDERS = {int: "N", float: "NUMBER", Path: "PATH"}
 _WIDEST_NAME = 26
@@ -26,7 +26,7 @@ def write_help(context: Context, page: HelpFormatter) -> None:
         if rows:
             with page.section(title):
                 page.write_dl(rows, col_max=_WIDEST_NAME)
-    if examples := EXAMPLES.get(context.command_path.partition(" ")[2]):
+    if examples := examples_of(context.command_path):
         with page.section("Examples" if len(examples) > 1 else "Example"):
             page.write("".join(f"  {example}\n" for example in examples))  # unwrapped, for pasting
 

@@ -1,5 +1,6 @@
 """How every command reads its arguments: as Typer does, but no option is ever dropped."""
 
+import re
 from copy import copy
 from typing import Any
 
@@ -74,7 +75,7 @@ class _PlainValues:
             return value
         if value in (kind.choices or ()):
             return value
-        if kind.validation_annotation is int and value.isdecimal() and len(value) < 20:
+        if kind.validation_annotation is int and re.fullmatch("[0-9]{1,18}", value):
             number = int(value)
             if (param.min or 0) <= number and (param.max is None or number <= param.max):
                 return number

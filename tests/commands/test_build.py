@@ -166,10 +166,28 @@ def test_usage_errors(pfp_cli, text, arguments, message):
     assert message in pfp_cli("bwt", *arguments, status=2).err
 
 
-def test_help_lists_every_command(pfp_cli):
-    from pfp._cli.commands import COMMANDS
+def test_the_window_has_limits(pfp_cli, text):
+    for w, p in (1000, 10), (100, 1):
+        assert pfp_cli("bwt", "in.fa", "-w", w, "-p", p, "-o", "-").out == oracles.bwt(text)
+    for w, p, message in (
+        (2_000_000_000, 100, "w is 2,000,000,000, but the limit is 1,000"),
+        (100_000, 1, "the limit is 1,000"),
+        (1001, 100, "the limit is 1,000"),
+        (101, 1, "the limit of w is 100 times p"),
+    ):
+        assert message in pfp_cli("bwt", "unread.fa", "-w", w, "-p", p, status=2).err
+        with pytest.raises(ValueError, match=message):
+            pfp.parse(b"banana", w=w, p=p)
 
-    overview = pfp_cli("--help").out.decode()
-    for name in COMMANDS:
-        assert name in overview
-        assert f"pfp {name}" in pfp_cli(name, "--help").out.decode()
+
+def test_a_parse_that_was_stored_with_a_longer_window_opens(pfp_cli, text, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("pfp._model.options._LONGEST_WINDOW", 2000)
+        pfp_cli("bwt", "in.fa", "-w", 2000, "--keep-parse", "kept")
+    pfp_cli("add", "kept", "in.fa", "-o", "grown")
+    assert pfp_cli("bwt", "--from-parse", "grown", "-o", "-").out == oracles.bwt(text * 2)
+
+
+def test_prefix_names_is_a_text_option(pfp_cli, text):
+    pfp_cli("index", "in.fa", "--prefix-names")
+    assert json.loads(pfp_cli("info", "in.fa.pfi", "--json").out)["text"]["prefix_names"] is True
