@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from difflib import get_close_matches
 from typing import TypeAlias
+from unicodedata import normalize
 
 import numpy as np
 
@@ -64,11 +65,12 @@ class Cohort:
             return list(range(len(self.samples)))
         if isinstance(samples, str) or not len(samples):
             raise UsageError(f"the samples must be a list of at least one name, not {samples!r}")
-        for name in samples:
-            if name not in self._column_of:
-                close = get_close_matches(name, self.samples, 1)
-                hint = (
-                    f"did you mean {close[0]}?" if close else f"it has {some_names(self.samples)}"
-                )
-                raise PfpError(f"{self.label}: there is no sample {name}; {hint}")
-        return sorted({self._column_of[name] for name in samples})
+        return sorted(set(map(self._find_column, samples)))
+
+    def _find_column(self, name: str) -> int:
+        for spelling in (name, normalize("NFC", name), normalize("NFD", name)):
+            if spelling in self._column_of:
+                return self._column_of[spelling]
+        close = get_close_matches(name, self.samples, 1)
+        hint = f"did you mean {close[0]}?" if close else f"it has {some_names(self.samples)}"
+        raise PfpError(f"{self.label}: there is no sample {name}; {hint}")

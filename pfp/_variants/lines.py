@@ -54,7 +54,7 @@ class Tallies(NamedTuple):
 
     ploidy: Ints  # the most alleles in a genotype that is not wholly missing
     missing: Ints  # genotypes with a missing allele
-    unphased: Ints  # lines where this is the tallied, unphased and mixed one of the least column
+    unphased: Ints  # lines where it is unphased and mixed, and no tallied earlier column is
 
 
 class Calls(NamedTuple):

@@ -151,6 +151,7 @@ def test_lines_between_regions_do_not_count(consensus):
     "content",
     [
         b"007\nZo\xc3\xab, Jr\n",
+        "007\nZoe\u0308, Jr\n".encode(),
         b"# chosen\r\n\r\n Zo\xeb, Jr \r\n007",
         '"Zoë, Jr",\n007,\n,\n'.encode("utf-8-sig"),
         "007\t\r\nZoë, Jr\t\r\n".encode("utf-16"),
