@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from pfp._base.errors import PfpError
 from pfp._model.text import TextOptions
+from pfp._sources.detect import Kind, archive_kind, sequence_kind
 from pfp._sources.streams import Stream
 from pfp._study.files import vcf_samples
 from pfp._study.tables import read_json
@@ -132,5 +133,6 @@ def guess_haplotypes(reference: str, vcf: str, count: int, options: TextOptions)
 def _unpacked_bytes(path: str) -> int:
     size = Path(path).stat().st_size
     with suppress(PfpError), Stream(path) as stream:  # what cannot be read is for the job to say
-        size *= _COMPRESSION_RATIO if stream.compression else 1
+        is_packed = archive_kind(stream) is Kind.ZIP or sequence_kind(stream) is Kind.TWO_BIT
+        size *= _COMPRESSION_RATIO if stream.compression or is_packed else 1
     return size

@@ -8,6 +8,7 @@ from itertools import product
 from pathlib import Path
 
 from pfp._base.errors import PfpError
+from pfp._model.options import ParseOptions
 from pfp._study.builds import Builds
 from pfp._study.config import Config, nearest
 from pfp._study.datasets import Dataset, Source, flags, make_dataset
@@ -45,8 +46,14 @@ class Study:
     def check_inputs(self) -> None:
         """The checks that only planning needs, and that no job repeats."""
         for dataset in self.datasets.values():
-            with _errors_of(dataset.name):
+            with _errors_at(f"datasets.{dataset.name}"):
                 dataset.check()
+        with _errors_at("w"):
+            ParseOptions(self.config["w"], self.config["p"])
+        for experiment in self.config["experiments"]:
+            with _errors_at(f"experiments.{experiment}"):
+                for setting in self._settings(experiment):
+                    ParseOptions(*setting)
 
     def runs(self, experiment: str) -> list[Run]:
         """The runs that make the rows of an experiment's table, in order."""
@@ -203,14 +210,14 @@ class Study:
             hint = nearest(name, list(entries))
             raise PfpError(f"config.{place}: there is no dataset {name!r}; {hint}")
         if slug(name) not in self.datasets:
-            with _errors_of(name):
+            with _errors_at(f"datasets.{name}"):
                 self.datasets[slug(name)] = make_dataset(name, entries[name], self.results)
         return self.datasets[slug(name)]
 
 
 @contextmanager
-def _errors_of(dataset: str) -> Iterator[None]:
+def _errors_at(place: str) -> Iterator[None]:
     try:
         yield
     except PfpError as error:
-        raise PfpError(f"config.datasets.{dataset}: {error}") from None
+        raise PfpError(f"config.{place}: {error}") from None

@@ -33,7 +33,7 @@ def config_schema() -> dict[str, Any]:
 
 
 def with_demo_files(value: Any) -> Any:
-    """A config with the package's demo files where the folder lacks them, as a deployed one does."""
+    """A config with the package's demo files where the folder lacks them, as when deployed."""
     if isinstance(value, dict):
         return {key: with_demo_files(item) for key, item in value.items()}
     if isinstance(value, list):

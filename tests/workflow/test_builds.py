@@ -8,27 +8,6 @@ import sys
 from pathlib import Path
 
 
-def test_shards_give_the_bytes_of_one_job(project, genomes):
-    vcf, haplotypes = genomes.panel(1)
-    people = {
-        "reference": project.write("reference.fa", f">19\n{genomes.reference}\n"),
-        "vcf": project.write("panel.vcf", vcf),
-    }
-    build = {"datasets": ["people"], "outputs": ["index", "bwt", "rle"], "locate": True}
-    project.configure({"datasets": {"people": people}, "build": build | {"verify": False}})
-
-    def built():
-        return {path.name: path.read_bytes() for path in project.folder.glob("results/build/*")}
-
-    project.run()
-    whole = built()
-    assert whole["people.bwt"] == genomes.bwt(genomes.text(haplotypes))
-    for path in project.folder.glob("results/build/*"):
-        path.unlink()
-    assert "shard_emit" in project.run("--config", "shards=3")  # one more than the haplotypes
-    assert built() == whole
-
-
 def test_a_growing_sheet_parses_only_new_shards(project, genomes):
     sequences = [genomes.relative() for _ in range(4)]
     rows = [

@@ -49,6 +49,8 @@ def study(plan, genomes):
         ((FILE, "build: {locate: true}"), "config.build: it needs the key `datasets`"),
         ((FILE, "build: {datasets: [d, d]}"), "config.build.datasets: it lists 'd' twice"),
         ((FILE, "build: {datasets: d, outputs: fm}"), "'fm' is not one of index, bwt, rle"),
+        ((FILE, BWT, "w: 5000"), "config.w: "),
+        ((FILE, "experiments: {sweep: {collections: {d: all}, w: 5000}}"), "experiments.sweep: "),
         ((FILE, BWT, "p: fast"), "config.p: 'fast' is not `auto` or a number from 1"),
         ((PAIR, BWT.replace("all", "[1, most]")), "d.1: 'most' is not `all` or a size from 1"),
         (("datasets: {d: {genomes: [a.fa, ./a.fa]}}", BWT), "d: `genomes` lists a.fa 2 times"),

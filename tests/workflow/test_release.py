@@ -41,7 +41,7 @@ def test_every_config_key_keeps_its_meaning(dry_run):
     commands = [set(line.split()) for line in printed.splitlines() if "pfp " in line]
     lost = [c for c in RELEASED["commands"] if not any(map(set(c.split()).issubset, commands))]
     assert lost == []
-    assert ".verified" not in printed
+    assert "verify_build" not in printed
 
 
 def test_the_defaults_stay(plan):
