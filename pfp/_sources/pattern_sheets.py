@@ -82,7 +82,7 @@ def _titled(delimiter: str, header: Row, rows: list[Row], label: str) -> Layout 
 def sheet_patterns(
     lines: Iterable[str], layout: Layout, label: str
 ) -> Iterator[tuple[bytes, bytes]]:
-    """Each pattern's name and sequence, row by row."""
+    """Each pattern's name, which may be empty, and its sequence, row by row."""
     header, columns = layout.header, layout.sequence_columns
     log.info("%s: a sheet with patterns in column %s", label, ", ".join(map(layout.title, columns)))
     suffixes = [f":{layout.title(column)}" * (len(columns) > 1) for column in columns]
@@ -100,7 +100,7 @@ def sheet_patterns(
             if cell.lower() in NO_VALUE or not (pattern := clean_pattern(cell.encode())):
                 empty_lines.append(row.line)
             else:
-                yield " ".join((name + suffix).split()).encode() if name else pattern, pattern
+                yield " ".join((name + suffix).split()).encode() if name else b"", pattern
     if empty_lines:
         log.warning(
             "warning: %s: skipped %d cell%s without a sequence, the first in line %d",

@@ -43,17 +43,20 @@ def read_patterns(
     *,
     sequences: bool = False,
     batch_symbols: int = 1 << 22,
+    own_names: bool = False,
     trim: bool = False,
 ) -> Iterator[PatternBatch]:
     """Yield the patterns in order and in their own case.
 
     A batch has at most `batch_size` patterns, and more than `batch_symbols` symbols only if it is
     one pattern. Patterns for an index of `sequences` are cleaned, and may come in a sheet. For raw
-    text they are taken byte for byte.
+    text they are taken byte for byte. A pattern without a name is its own name, or with
+    `own_names` has an empty one.
     """
     found = False
     with Stream(path) as stream:
-        for names, symbols, offsets in _read(stream, sequences or trim):
+        for batch in _read(stream, sequences or trim):
+            names, symbols, offsets = batch if own_names else _all_named(batch)
             first = 0
             while first < len(names):
                 fitting = int(np.searchsorted(offsets, offsets[first] + batch_symbols, "right")) - 1
@@ -70,7 +73,7 @@ def read_patterns(
 def _read(stream: Stream, sequences: bool) -> Iterator[PatternBatch]:
     head = decoded_head(stream)
     if header := _PIZZA_CHILI.match(head):
-        yield from map(_named_as_themselves, _fixed_width(stream, int(header[1]), int(header[2])))
+        yield from map(_unnamed, _fixed_width(stream, int(header[1]), int(header[2])))
     elif kind := sequence_kind(stream):
         for batch in whole_records(_within_limit(read_batches(stream, kind), stream.label)):
             patterns = _of_records(batch)
@@ -80,7 +83,7 @@ def _read(stream: Stream, sequences: bool) -> Iterator[PatternBatch]:
         if sequences:
             yield from _typed_sequences(stream, head)
         else:
-            yield from map(_named_as_themselves, (list(filter(None, p)) for p in _lines(stream)))
+            yield from (_unnamed(list(filter(None, lines))) for lines in _lines(stream))
 
 
 def _within_limit(batches: Iterable[Batch], label: str) -> Iterator[Batch]:
@@ -125,7 +128,7 @@ def _typed_sequences(stream: Stream, head: bytes) -> Iterator[PatternBatch]:
     for lines in _lines(stream):
         patterns = list(filter(None, lines))
         if all(map(bytes.isalpha, patterns)):
-            yield _batch(patterns, patterns)
+            yield _unnamed(patterns)
         else:
             yield from _gathered(filter(None, map(_typed_line, patterns)))
 
@@ -139,7 +142,7 @@ def _typed_line(line: bytes) -> tuple[bytes, bytes] | None:
         rest = clean_pattern(named[2])
         if rest.isalpha():
             return named[1], rest
-    return pattern, pattern
+    return b"", pattern
 
 
 def _as_text(lines: Iterable[bytes], label: str | None) -> Iterator[str]:
@@ -193,15 +196,23 @@ def _fixed_width(stream: Stream, number: int, length: int) -> Iterator[list[byte
         raise PfpError(f"{promise}, but it is truncated after {number - missing:,}")
 
 
-def _named_as_themselves(patterns: list[bytes]) -> PatternBatch:
-    batch = _batch(patterns, patterns)
-    if batch.symbols.min(initial=255) > ord("\r"):
+def _all_named(batch: PatternBatch) -> PatternBatch:
+    if all(batch.names):
         return batch
-    names = [  # a tab or a line end would break the rows of the output
-        pattern.replace(b"\t", rb"\t").replace(b"\n", rb"\n").replace(b"\r", rb"\r")
-        for pattern in patterns
+    letters, spans = batch.symbols.tobytes(), pairwise(batch.offsets.tolist())
+    names = [
+        name or letters[start:end] for name, (start, end) in zip(batch.names, spans, strict=True)
     ]
+    if any(byte in letters for byte in b"\t\n\r"):  # they would break the rows of the output
+        names = [
+            name.replace(b"\t", rb"\t").replace(b"\n", rb"\n").replace(b"\r", rb"\r")
+            for name in names
+        ]
     return batch._replace(names=names)
+
+
+def _unnamed(patterns: list[bytes]) -> PatternBatch:
+    return _batch([b""] * len(patterns), patterns)
 
 
 def _batch(names: list[bytes], patterns: list[bytes]) -> PatternBatch:

@@ -166,6 +166,13 @@ def test_sheets(write, sheet, wanted, encoding):
     assert patterns_in(write(content), sequences=True) == wanted
 
 
+@pytest.mark.parametrize(
+    "content", [b"name,seq\nF1,%b\n,%b" % (F, R), b"F1 %b\n%b\n%b" % (F, R, R)]
+)
+def test_missing_names_can_stay_empty(write, content):
+    assert patterns_in(write(content), sequences=True, own_names=True)[:2] == [(b"F1", F), (b"", R)]
+
+
 def test_a_sheet_is_lines_for_raw_text(write):
     assert patterns_in(write(b"name,sequence\nF1,ACGT"))[1] == (b"F1,ACGT", b"F1,ACGT")
 
