@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._base.arrays import index_dtype, inverse, offsets_of
+from pfp._base.arrays import index_dtype, inverse
 from pfp._base.types import Ints
 from pfp._bwt.emit import Level, emit
 from pfp._bwt.induced import suffix_array
@@ -40,7 +40,7 @@ def sort_parse(parse: Parse, *, samples: bool, threads: int, budget: Budget) -> 
     budget.reserve(need + len(groups) * _PHRASE_BYTES[samples], "sorting the parse")
     ranked = parse.ranks.astype(index_dtype(len(parse.ranks)))[groups.symbols]
     trie = build_trie(groups)
-    reach = offsets_of(parse.phrases.advances()[groups.symbols]) if samples else NO_SAMPLES
+    reach = parse.reach() if samples else NO_SAMPLES
     every_group = np.arange(len(groups))
     suffixes, (group_ranks, group_bwt) = run_all(
         [
@@ -77,25 +77,27 @@ def _sort_sequence(parse: Parse, ranked: Ints, reach: Ints) -> tuple[Ints, Runs]
     order = suffix_array(ranks[sequence], len(groups))
     bwt = runs_of(np.roll(sequence, 1)[order], order if len(reach) else None)
     if len(reach):
-        advances = reach[groups.starts[1:] - 1] - reach[groups.starts[:-1]]
-        positions = offsets_of(advances[sequence])
+        positions = parse.group_positions(reach)
         positions -= 1  # the text starts after its padding, whose row has the sample n
         positions[0] = parse.catalog.n
         bwt = bwt._replace(first=positions[bwt.first], last=positions[bwt.last])
     return ranks, bwt
 
 
-def text_runs(
-    parse: SortedParse, *, threads: int, budget: Budget, share: tuple[int, int] = (1, 1)
-) -> Iterator[Runs]:
-    """The maximal runs of the text's BWT, or of one of several consecutive shares of it."""
+def text_level(parse: SortedParse, budget: Budget) -> Level:
     samples = len(parse.parse_bwt.first) > 0
     need = len(parse.phrases) * _PHRASE_BYTES[samples] + len(parse.parse_bwt.symbols) * _RUN_BYTES
     budget.reserve(need + memory_for_long(parse.phrases), "sorting the dictionary")
     trie = build_trie(parse.phrases)
-    lists = invert(parse.parse_bwt, trie, parse.ranks)
-    level = Level(trie, lists, NO_SAMPLES, parse.catalog.n + 1)
-    buckets = Buckets(parse.phrases, trie, threads, hints=not samples)
+    return Level(trie, invert(parse.parse_bwt, trie, parse.ranks), NO_SAMPLES, parse.catalog.n + 1)
+
+
+def text_runs(
+    parse: SortedParse, *, threads: int, budget: Budget, share: tuple[int, int] = (1, 1)
+) -> Iterator[Runs]:
+    """The maximal runs of the text's BWT, or of one of several consecutive shares of it."""
+    level = text_level(parse, budget)
+    buckets = Buckets(parse.phrases, level.trie, threads, hints=not len(level.lists.first))
     size = parse.phrases.size
     del parse
 

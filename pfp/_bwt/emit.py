@@ -19,6 +19,10 @@ from pfp._model.runs import Runs
 _AHEAD = 16
 _RUN, _PHRASE, _CURSOR = range(3)
 
+# The phrases that end with a suffix, and their occurrences, each of which is a row of the BWT.
+SHARERS = np.dtype([(name, np.int64) for name in ("low", "high", "rows")])
+_NO_SHARERS = np.empty(0, SHARERS)
+
 
 class Level(NamedTuple):
     trie: Trie
@@ -29,8 +33,11 @@ class Level(NamedTuple):
     cycle: int
 
 
-def emit(level: Level, suffixes: Ints) -> list[Runs]:
-    """The stretch of the BWT that belongs to consecutive sorted suffixes, given by position."""
+def emit(level: Level, suffixes: Ints, sharers: Ints = _NO_SHARERS) -> list[Runs]:
+    """The stretch of the BWT that belongs to consecutive sorted suffixes, given by position.
+
+    If the suffixes carry no hints, their `sharers` can be noted on the way.
+    """
     blocks = []
     heap = np.empty((64, 3), np.int64)
     room = len(suffixes)
@@ -42,9 +49,9 @@ def emit(level: Level, suffixes: Ints) -> list[Runs]:
             *(np.empty(size, np.int64) for size in (room, sampled, sampled)),
         )
         unhinted = np.flatnonzero(suffixes <= POSITION)
-        done, count, wanted_runs, wanted_heap = _emit(level, suffixes, unhinted, heap, out)
+        done, count, wanted_runs, wanted_heap = _emit(level, suffixes, unhinted, heap, out, sharers)
         blocks.append(Runs(*(column[:count].copy() for column in out)))
-        suffixes = suffixes[done:]
+        suffixes, sharers = suffixes[done:], sharers[done:]
         room = len(suffixes) + wanted_runs
         if wanted_heap > len(heap):
             heap = np.empty((2 * wanted_heap, 3), np.int64)
@@ -184,7 +191,7 @@ def _look_ahead(level: Level, suffixes: Ints, unhinted: Ints, turn: int) -> None
 
 @kernel
 def _emit(
-    level: Level, suffixes: Ints, unhinted: Ints, heap: Ints, out: Runs
+    level: Level, suffixes: Ints, unhinted: Ints, heap: Ints, out: Runs, sharers: Ints
 ) -> tuple[int, int, int, int]:
     """Append runs while they fit. Returns the suffixes done, the runs, and what the next needs.
 
@@ -201,18 +208,21 @@ def _emit(
         phrase = phrase_at(trie, position)
         end = phrases[phrase + 1].start
         spare = len(out.symbols) - count - (len(suffixes) - index - 1)
+        high, branches = sharing(trie, phrase, position)
+        frequency = phrases[high].before - phrases[phrase].before
+        if len(sharers):
+            sharers[index].low, sharers[index].high, sharers[index].rows = phrase, high, frequency
 
         if position == phrases[phrase].start:
             top = lists.own_row[phrase]
             run = _run_at(lists.rows, top)
-            bottom = top + phrases[phrase + 1].before - phrases[phrase].before
-            most = bottom - top if bottom - top <= spare else _run_at(lists.rows, bottom) - run + 1
+            bottom = top + frequency
+            most = frequency if frequency <= spare else _run_at(lists.rows, bottom) - run + 1
             if most > spare:
                 return index, count, most, 0
             count = _emit_phrase(level, phrase, run, out, count)
             continue
 
-        high, branches = sharing(trie, phrase, position)
         if branches:
             most = lists.list_starts[high] - lists.list_starts[phrase]
             if most > spare or high - phrase > len(heap):
@@ -220,7 +230,6 @@ def _emit(
             count = _emit_merged(level, phrase, high, position, heap, out, count)
             continue
 
-        frequency = phrases[high].before - phrases[phrase].before
         count, is_new = _append(out, count, trie.symbols[position - 1], frequency)
         if len(out.first):
             _, first, _, last = extent_of(phrases, lists, phrase, high)

@@ -81,6 +81,19 @@ def count_buckets(trie: Trie, keys: Keys, low: int, high: int, short: Ints, long
             long[code >> shift] += 1
 
 
+@kernel
+def weigh_buckets(trie: Trie, keys: Keys, low: int, high: int, rows: Ints) -> None:
+    """Count by bucket the rows of the BWT that start in phrases `low` to `high`."""
+    shift = np.uint64(_CODE_BITS - keys.bucket_bits)
+    for phrase in range(low, high):
+        start, end = trie.phrases[phrase].start, trie.phrases[phrase + 1].start
+        frequency = trie.phrases[phrase + 1].before - trie.phrases[phrase].before
+        code = _code_of(keys, trie.symbols[end - trie.overlap : end])
+        for position in range(end - trie.overlap - 1, start - 1, -1):
+            code = _prepend(keys, trie.symbols[np.uint64(position)], code)
+            rows[code >> shift] += frequency
+
+
 class Pass(NamedTuple):
     """One thread's part in filling buckets `low` to `high`."""
 

@@ -13,7 +13,7 @@ import numpy as np
 from pfp._base.arrays import equal_shares, index_dtype, offsets_of
 from pfp._base.types import Bytes, Ints
 from pfp._bwt.induced import suffix_array
-from pfp._bwt.keys import Pass, count_buckets, design_keys, fill_buckets, sort_bucket
+from pfp._bwt.keys import Pass, count_buckets, design_keys, fill_buckets, sort_bucket, weigh_buckets
 from pfp._bwt.trie import Trie, owned_end
 from pfp._kernels.intrinsics import copy
 from pfp._kernels.jit import kernel
@@ -85,6 +85,16 @@ class Buckets:
         """The `number`-th, from 1, of `count` ranges of buckets with about equal work."""
         bounds = equal_shares(self._short_offsets + self._long_offsets, count)
         return range(bounds[number - 1], bounds[number])
+
+    def first_rows(self) -> Ints:
+        """The row of the BWT at which each bucket starts."""
+        rows = np.zeros_like(self._counts)
+        weighing = [
+            partial(weigh_buckets, self._trie, self._keys, low, high, rows[share])
+            for share, (low, high) in enumerate(self._shares)
+        ]
+        run_all(weighing, self._threads)
+        return offsets_of(rows.sum(axis=0))
 
     def passes(self, buckets: range, workspace: int) -> Iterator[list[Task]]:
         """Tasks for the buckets in order. Those of one pass must be done before the next."""

@@ -7,11 +7,11 @@ from itertools import islice
 
 import numpy as np
 
-from pfp._base.types import Bytes
+from pfp._base.types import Bytes, Ints
 from pfp._model.text import EditedRecord
 from pfp._parse.edits import Reference, cut_edited, parse_reference
-from pfp._parse.model import Parse
-from pfp._parse.scanner import Piece, Scanned, Scanner
+from pfp._parse.model import Dictionary, Parse
+from pfp._parse.scanner import Piece, Scanner
 from pfp._parse.table import UNKNOWN
 
 Part = Bytes | EditedRecord
@@ -52,18 +52,24 @@ def feed_parse(scanner: Scanner, parse: Parse) -> None:
     Only its first and last phrases are read again, since padding ended them and no trigger.
     """
     dictionary, window = parse.phrases, parse.phrases.overlap
-    first, last = parse.groups[parse.sequence[0]][0], parse.groups[parse.sequence[-1]][-2]
+    first, last = parse.outer_phrases()
     if first == last:
         scanner.feed(dictionary[first][1:-window])
         return
     scanner.feed(dictionary[first][1:])
     inner = np.setdiff1d(np.arange(len(dictionary)), [first, last], assume_unique=True)
-    spans = np.column_stack((dictionary.starts[inner], dictionary.starts[inner + 1]))
-    interned = np.full(len(inner), UNKNOWN, np.uint32)
-    scanner.table.intern(interned, dictionary.symbols, spans)
-    numbers = np.full(len(dictionary), UNKNOWN, np.uint32)
-    numbers[inner] = interned
+    numbers = intern_phrases(scanner, dictionary, inner)
     for block in parse.phrase_blocks():
         phrases = numbers[block]
-        scanner.commit(Scanned(phrases[phrases != UNKNOWN], spans[:0], dictionary.symbols))
+        scanner.commit_known(phrases[phrases != UNKNOWN])
     scanner.restart(dictionary[last][:-window])
+
+
+def intern_phrases(scanner: Scanner, dictionary: Dictionary, phrases: Ints) -> Ints:
+    """Enter some phrases into the table. Returns the number of each, and UNKNOWN for the others."""
+    spans = np.column_stack((dictionary.starts[phrases], dictionary.starts[phrases + 1]))
+    interned = np.full(len(phrases), UNKNOWN, np.uint32)
+    scanner.table.intern(interned, dictionary.symbols, spans)
+    numbers = np.full(len(dictionary), UNKNOWN, np.uint32)
+    numbers[phrases] = interned
+    return numbers

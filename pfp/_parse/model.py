@@ -101,6 +101,19 @@ class Parse:
         blocks = range(0, len(self.sequence), _BLOCK)
         return sum(int(advances[self.sequence[at : at + _BLOCK]].sum()) for at in blocks)
 
+    def outer_phrases(self) -> tuple[int, int]:
+        """The first and the last phrase, which padding ends instead of a trigger."""
+        return int(self.groups[self.sequence[0]][0]), int(self.groups[self.sequence[-1]][-2])
+
+    def reach(self) -> Ints:
+        """The length in the text of all the groups' symbols before each."""
+        return offsets_of(self.phrases.advances()[self.groups.symbols])
+
+    def group_positions(self, reach: Ints) -> Ints:
+        """Where each group of the sequence starts in the padded text, and last n + 1."""
+        advances = reach[self.groups.starts[1:] - 1] - reach[self.groups.starts[:-1]]
+        return offsets_of(advances[self.sequence])
+
     def phrase_blocks(self) -> Iterator[Ints]:
         """P as indexes into `phrases`."""
         return self.groups.spell(self.sequence)

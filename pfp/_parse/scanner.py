@@ -93,6 +93,9 @@ class Scanner:
             self.table.intern(scanned.phrases, scanned.text, scanned.spans)
             self._consume(scanned.phrases)
 
+    def commit_known(self, phrases: Ints) -> None:
+        self.commit(Scanned(phrases, np.empty((0, 2), np.int64), np.empty(0, np.uint8)))
+
     def finish(self) -> None:
         """End the last phrase with a window of zeros."""
         self._append(np.zeros(self.trigger.window, np.uint8))
