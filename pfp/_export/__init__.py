@@ -1,0 +1,1 @@
+"""Other tools' files, from the builder's stream of runs."""

@@ -1,0 +1,200 @@
+"""ropebwt3's index: the BWT of many strings, its sampled suffix array, and the records' lengths.
+
+There, each string ends in its own `$`, and those sort as the strings were given. Here, each newline
+is followed by its string's number, in digits that are larger than all letters. That breaks the
+same ties, and the rows that start with a digit come last, where they are dropped.
+"""
+
+import gzip
+import logging
+import struct
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import BinaryIO, ClassVar, NamedTuple
+
+import numpy as np
+
+from pfp._base.arrays import offsets_of
+from pfp._base.errors import PfpError
+from pfp._base.types import Bytes, Ints
+from pfp._bwt.build import SortedParse
+from pfp._bwt.stretches import Stretch
+from pfp._export.fmd import write_fmd
+from pfp._export.positions import Positions
+from pfp._export.tool import NEWLINE, OTHER_LETTERS, Spelling, Streams, Tool
+from pfp._model.runs import Runs, maximal
+from pfp._model.text import Catalog
+from pfp._parse.model import Dictionary, Parse
+from pfp._system.memory import Budget
+
+log = logging.getLogger(__name__)
+
+_N = b"Z"  # which sorts after T, as ropebwt3's N does
+_DIGIT_BITS, _ZERO = 7, 128
+_LETTERS = bytes.maketrans(OTHER_LETTERS, _N * len(OTHER_LETTERS))
+# Digits and the terminator stand before the start of a string, where ropebwt3 has `$`: 0.
+_CODES = np.array([(b"ACGT" + _N).find(byte) + 1 for byte in range(256)], np.uint8)
+MOST_SHIFT = 30
+_SSA_MAGIC, _SSA_HEADER = b"SSA\1", struct.Struct("<4sIIQQ")
+_LONGEST_NAMED = 2**31 - 1
+
+
+class Block(NamedTuple):
+    symbols: Bytes
+    lengths: Ints
+    strings: Ints  # for each `$` among the symbols, the string that starts at its row
+    samples: Ints
+
+
+class _Strings:
+    """The strings of a text, and where they start once they are numbered."""
+
+    def __init__(self, catalog: Catalog) -> None:
+        lengths = np.frombuffer(catalog.records.lengths, np.int64)
+        lengths = np.repeat(lengths, 1 + catalog.options.reverse_complements)
+        self.count, self.rows = len(lengths), catalog.n
+        self.digits = -(-number_bits(self.count) // _DIGIT_BITS)
+        self.starts = offsets_of(lengths + 1 + self.digits)
+
+
+def number_bits(strings: int) -> int:
+    return max((strings - 1).bit_length(), 1)
+
+
+def codes_of(text: Bytes) -> Bytes:
+    """ropebwt3's number for each symbol of an ordinary text."""
+    return _CODES[np.frombuffer(_LETTERS, np.uint8)].take(text)
+
+
+class _Numbering(Spelling):
+    def __init__(self, catalog: Catalog) -> None:
+        strings = _Strings(catalog)
+        self.added, self._ended = strings.count * strings.digits, 0
+        self._shifts = _DIGIT_BITS * np.arange(strings.digits)[::-1]
+
+    def __call__(self, text: Bytes) -> Bytes:
+        text = np.frombuffer(bytearray(text.data).translate(_LETTERS), np.uint8)
+        ends = np.flatnonzero(text == NEWLINE) + 1
+        numbers = np.arange(self._ended, self._ended + len(ends))
+        self._ended += len(ends)
+        digits = (numbers[:, None] >> self._shifts) % (1 << _DIGIT_BITS) + _ZERO
+        return np.insert(text, np.repeat(ends, len(self._shifts)), digits.ravel())
+
+
+@dataclass(frozen=True)
+class Ropebwt3(Tool[Block]):
+    forward_only: bool = False
+    ssa_shift: int | None = 8  # None for no sampled suffix array
+
+    name: ClassVar = "ropebwt3"
+    block_type: ClassVar = Block
+    optional: ClassVar = (".ssa",)
+
+    @property
+    def both_strands(self) -> bool:
+        return not self.forward_only
+
+    @property
+    def needs_positions(self) -> bool:
+        return self.ssa_shift is not None
+
+    @property
+    def row_bytes(self) -> float:
+        return 0 if self.ssa_shift is None else 64 / 2**self.ssa_shift
+
+    def stem(self, output: str) -> str:
+        return output
+
+    def suffixes(self) -> list[str]:
+        return ["", ".len.gz", *([".ssa"] if self.needs_positions else [])]
+
+    def spelling(self, catalog: Catalog) -> Spelling:
+        return _Numbering(catalog)
+
+    def write_records(self, streams: Streams, parse: Parse, catalog: Catalog) -> None:
+        lengths = np.frombuffer(catalog.records.lengths, np.int64)
+        for record in np.flatnonzero((lengths == 0) | (lengths > _LONGEST_NAMED))[:1]:
+            log.warning(
+                "record %r has %s bases, and ropebwt3 reads its list of names only if all have "
+                "from 1 to 2^31 - 1", catalog.names()[record], f"{lengths[record]:,}",
+            )  # fmt: skip
+        streams[".len.gz"].write(gzip.compress(length_table(catalog), 3, mtime=0))
+
+    def block_maker(
+        self, parse: Parse, ordered: SortedParse, catalog: Catalog, threads: int, budget: Budget
+    ) -> Callable[[Stretch], Block]:
+        positions = Positions(ordered, threads, budget) if self.needs_positions else None
+        return partial(_block_of, _Strings(catalog), positions, self.ssa_shift or 0)
+
+    def write_blocks(
+        self, streams: Streams, blocks: Iterable[Block], phrases: Dictionary, catalog: Catalog
+    ) -> int:
+        if self.ssa_shift is not None:
+            strings = len(catalog.records) * (1 + self.both_strands)
+            blocks = tap_ssa(streams[".ssa"], blocks, strings, self.ssa_shift)
+        return write_fmd(streams[""], maximal(Runs(*block[:2]) for block in blocks))
+
+
+def length_table(catalog: Catalog) -> bytes:
+    rows = zip(catalog.names(), catalog.records.lengths, strict=True)
+    return "".join(f"{name}\t{length}\n" for name, length in rows).encode()
+
+
+def _block_of(
+    strings: _Strings, positions: Positions | None, shift: int, stretch: Stretch
+) -> Block:
+    # Row 0 is the terminator's, so ropebwt3's rows are ours from 1 to `rows`.
+    bounds = np.clip(offsets_of(stretch.runs.lengths) + stretch.rows[0], 1, strings.rows + 1)
+    begin, end = (
+        np.searchsorted(bounds, bounds[0], "right") - 1,
+        np.searchsorted(bounds, bounds[-1]),
+    )
+    symbols, bounds = (
+        _CODES.take(stretch.runs.symbols[begin:end]),
+        bounds[begin : max(begin, end) + 1],
+    )
+    is_first = np.ones(len(bounds), np.bool_)
+    is_first[1:-1] = symbols[1:] != symbols[:-1]
+    symbols, bounds = symbols[is_first[:-1]], bounds[is_first]
+    lengths, nothing = np.diff(bounds), np.empty(0, np.int64)
+    if positions is None:
+        return Block(symbols, lengths, nothing, nothing)
+
+    def locate(rows: Ints) -> tuple[Ints, Ints]:
+        found = positions.at(stretch, rows)
+        numbers = np.searchsorted(strings.starts, found, "right") - 1
+        return numbers, found - strings.starts[numbers]
+
+    dollars = np.flatnonzero(symbols == 0)
+    before = offsets_of(lengths[dollars])
+    starting = np.arange(before[-1]) + np.repeat(bounds[dollars] - before[:-1], lengths[dollars])
+    spaced = range(strings.count + 1, int(bounds[-1]), 1 << shift)
+    spaced = spaced[len(range(spaced.start, int(bounds[0]), spaced.step)) :]
+    numbers, offsets = locate(np.arange(spaced.start, spaced.stop, spaced.step))
+    return Block(
+        symbols, lengths, locate(starting)[0], offsets << number_bits(strings.count) | numbers
+    )
+
+
+def tap_ssa(stream: BinaryIO, blocks: Iterable[Block], strings: int, shift: int) -> Iterator[Block]:
+    """Write the .ssa file as the blocks pass: a header, the strings in order, and the samples."""
+    in_order, samples = bytearray(), 0
+    stream.seek(_SSA_HEADER.size + 8 * strings)
+    for block in blocks:
+        in_order += block.strings.tobytes()
+        samples += len(block.samples)
+        stream.write(block.samples.tobytes())
+        yield block
+    stream.seek(0)
+    stream.write(_SSA_HEADER.pack(_SSA_MAGIC, shift, number_bits(strings), strings, samples))
+    stream.write(in_order)
+
+
+def stored_shift(path: str) -> int:
+    with Path(path).open("rb") as stream:
+        magic, shift, *_ = _SSA_HEADER.unpack(stream.read(_SSA_HEADER.size).ljust(_SSA_HEADER.size))
+    if magic != _SSA_MAGIC or shift > MOST_SHIFT:
+        raise PfpError(f"{path}: it is no sampled suffix array of ropebwt3's")
+    return int(shift)

@@ -1,0 +1,255 @@
+"""Writing other tools' files: in one job or in parts, and checking them."""
+
+import logging
+import os
+import random
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from pfp._base.errors import PfpError, UsageError
+from pfp._base.types import StrPath
+from pfp._bwt.build import sort_parse
+from pfp._bwt.stretches import map_stretches
+from pfp._export.checks import check_movi, check_ropebwt3
+from pfp._export.movi import Movi
+from pfp._export.parts import KIND, read_part, tool_of, write_part
+from pfp._export.ropebwt3 import Ropebwt3
+from pfp._export.tool import OTHER_LETTERS, Streams, Tool
+from pfp._formats.container import Stored
+from pfp._formats.parse_files import read_parse, write_parse
+from pfp._model.runs import Runs
+from pfp._model.text import Catalog, TextOptions, TextSource
+from pfp._parse.model import Parse
+from pfp._parse.parser import Parser
+from pfp._parse.rewriting import feed_rewritten, phrases_with
+from pfp._pipeline.build import FromParse, files_of
+from pfp._pipeline.inputs import Inputs, open_source
+from pfp._pipeline.parsing import describe, parse_source
+from pfp._pipeline.settings import Settings
+from pfp._pipeline.shards import Shard, _in_order
+from pfp._system.memory import Budget
+from pfp._system.output import open_outputs
+from pfp._system.progress import progress
+from pfp._system.stats import Stats
+
+log = logging.getLogger(__name__)
+_PHRASE_BYTES = 70  # in the table of a parse that is made again
+
+
+@dataclass(frozen=True)
+class Export:
+    """What is to be written: all of a tool's files, or one part for `gather_export`."""
+
+    tool: Tool[Any]
+    output: str
+    part: Shard | None = None
+    kept_parse: StrPath | None = None
+    stats: StrPath | None = None
+
+    def files(self) -> dict[str, str]:
+        if self.part:
+            return {"": self.output}
+        return {suffix: self.tool.stem(self.output) + suffix for suffix in self.tool.suffixes()}
+
+
+def export(origin: Inputs | FromParse, job: Export, settings: Settings, stats: Stats) -> None:
+    if job.part and not (job.part.of and isinstance(origin, FromParse)):
+        raise UsageError("a part needs --shard K/N and --from-parse")
+    tool, threads, budget = job.tool, settings.threads, Budget(settings.max_memory)
+    with _open_files(job, files_of(origin)) as (streams, kept, report):
+        stats.facts.update(method="pfp", threads=threads)
+        with stats.phase("parse"):
+            text = _Text(origin, tool, settings, budget)
+            describe(text.parse, stats)
+            if job.kept_parse:
+                write_parse(kept, text.parse)
+            text.respell(threads, budget)
+        if not job.part:
+            with stats.phase("write"):
+                tool.write_records(streams, text.parse, text.catalog)
+        with stats.phase("sort"):
+            phrases = text.parse.phrases
+            blocks = text.blocks(job.part, threads, budget)
+        with stats.phase("emit"):
+            if job.part:
+                write_part(streams[""], blocks, tool, *job.part, text.checksum)
+            else:
+                blocks = _with_progress(blocks, text.catalog)
+                stats.facts["runs"] = tool.write_blocks(streams, blocks, phrases, text.catalog)
+        stats.write(report)
+
+
+def gather_export(paths: Sequence[StrPath], kept: StrPath, output: str) -> Tool[Any]:
+    """Join the parts of an export of a kept parse, and say whose files they made."""
+    tool, budget = tool_of(Stored.read(paths[0], KIND)), Budget()
+    with _open_files(Export(tool, output), [kept, *paths]) as (streams, _, _):
+        text = _Text(FromParse(kept), tool, Settings(), budget)
+
+        def settings_of(part: Stored) -> dict[str, Any]:
+            if part.metadata.get("parse") != text.checksum:
+                raise PfpError(f"{part.name}: it was made from another parse than {kept}")
+            return {"export": tool_of(part)}
+
+        parts = (Stored.read(path, KIND) for path in _in_order(paths, KIND, None, settings_of))
+        text.respell(1, budget)
+        tool.write_records(streams, text.parse, text.catalog)
+        blocks = _with_progress(
+            (block for part in parts for block in read_part(part)), text.catalog
+        )
+        tool.write_blocks(streams, blocks, text.parse.phrases, text.catalog)
+    return tool
+
+
+def verify_export(
+    inputs: Inputs, path: str, settings: Settings, *, forward_only: bool
+) -> list[str]:
+    """Check an FMD file or a folder for Movi against the inputs, and return the files checked."""
+    is_movi = Path(path).is_dir()
+    if is_movi and forward_only:
+        raise UsageError(f"{path}: Movi's files hold both strands, so leave out --forward-only")
+    with _open_strands(inputs, settings, both=not forward_only) as source:
+        return (check_movi if is_movi else check_ropebwt3)(source, path, settings.threads)
+
+
+def compile_exports(folder: Path) -> None:
+    """Run every kernel of the exports on a tiny input."""
+    fasta = folder / "exported.fa"
+    fasta.write_text(f">contig\n{''.join(random.Random(0).choices('ACGT', k=2000)) * 3}\n")
+    for tool in (Ropebwt3(), Movi()):
+        output = str(folder / tool.name)
+        export(fasta, Export(tool, output), Settings(), Stats())
+        verify_export(fasta, output, Settings(), forward_only=False)
+
+
+class _Text:
+    """The parse of the inputs' ordinary text, which then becomes that of the tool's."""
+
+    def __init__(
+        self, origin: Inputs | FromParse, tool: Tool[Any], settings: Settings, budget: Budget
+    ) -> None:
+        self._tool, self.checksum = tool, ""
+        if isinstance(origin, FromParse):
+            stored = Stored.read(origin.path, "parse")
+            self.parse, self.checksum = read_parse(stored), stored.checksum
+            _require_exportable(self.parse, tool, origin.path)
+        else:
+            with _open_strands(origin, settings, both=tool.both_strands) as source:
+                self.parse = parse_source(
+                    source, settings.parse, settings.threads, budget, tool.check_length
+                )
+        self.catalog = self.parse.catalog
+        tool.check_length(self.catalog.n)
+        if not len(self.catalog.records):
+            raise PfpError("the input has no records, so there is nothing to export")
+
+    def respell(self, threads: int, budget: Budget) -> None:
+        spelling, phrases = self._tool.spelling(self.catalog), self.parse.phrases
+        if not spelling.changes_newlines and not phrases_with(phrases, OTHER_LETTERS).any():
+            return
+        budget.reserve(phrases.size + _PHRASE_BYTES * len(phrases), f"{self._tool.name}'s text")
+        parser = Parser(self.parse.options)
+        touched = phrases_with(phrases, OTHER_LETTERS + b"\n")
+        feed_rewritten(parser.scanner, self.parse, touched, spelling)
+        spelling.report()
+        del self.parse, phrases
+        budget.reserve(parser.memory_to_finish(), f"{self._tool.name}'s text")
+        self.parse = parser.finish(
+            self.catalog._replace(n=self.catalog.n + spelling.added), threads
+        )
+
+    def blocks(self, part: Shard | None, threads: int, budget: Budget) -> Iterator[Any]:
+        """Sort the parse and let go of it. The blocks are emitted as they are taken."""
+        tool = self._tool
+        ordered = sort_parse(
+            self.parse, samples=tool.needs_positions, threads=threads, budget=budget
+        )
+        make_block = tool.block_maker(self.parse, ordered, self.catalog, threads, budget)
+        del self.parse
+        if not tool.needs_run_samples:
+            ordered = ordered._replace(parse_bwt=Runs(*ordered.parse_bwt[:2]))
+        share = (part.number, part.of or 1) if part else (1, 1)
+        return map_stretches(
+            make_block,
+            ordered,
+            threads=threads,
+            budget=budget,
+            share=share,
+            row_bytes=tool.row_bytes,
+        )
+
+
+@contextmanager
+def _open_strands(inputs: Inputs, settings: Settings, *, both: bool) -> Iterator[TextSource]:
+    """The inputs as sequences. Other letters become N first, so that U has no complement."""
+    text = settings.text
+    if text.format == "text" or not text.separators:
+        raise UsageError("an export is of separate sequences: no --format text or --no-separators")
+    if text.reverse_complements and not both:
+        raise UsageError("give either --forward-only or --reverse-complements")
+    non_acgtn = "n" if text.non_acgtn == "keep" else text.non_acgtn
+    text = replace(text, format="sequences", reverse_complements=both, non_acgtn=non_acgtn)
+    with open_source(inputs, text, settings.threads) as source:
+        yield source
+
+
+def _require_exportable(parse: Parse, tool: Tool[Any], path: StrPath) -> None:
+    text: TextOptions = parse.catalog.options
+    if text.format != "sequences" or not text.separators:
+        problem = "it is not of separate sequences"
+    elif text.reverse_complements != tool.both_strands:
+        problem = f"it is of {'both strands' if text.reverse_complements else 'one strand'}"
+    elif text.reverse_complements and phrases_with(parse.phrases, b"U").any():
+        problem = f"it holds U with a complement, which {tool.name} does not give it"
+    else:
+        return
+    options = "--reverse-complements " * tool.both_strands + "--non-acgtn n"
+    raise PfpError(f"{path}: {problem}; this export needs a parse that was made with {options}")
+
+
+def _with_progress(blocks: Iterable[Any], catalog: Catalog) -> Iterator[Any]:
+    with progress("Writing the BWT", catalog.n) as advance:
+        for block in blocks:
+            advance(int(block.lengths.sum()))
+            yield block
+
+
+@contextmanager
+def _open_files(
+    job: Export, inputs: Iterable[StrPath]
+) -> Iterator[tuple[Streams, BinaryIO, BinaryIO]]:
+    """The tool's files, the kept parse and the statistics, which appear together or not at all."""
+    files = job.files()
+    for path in [] if job.part else [job.output, *files.values()]:
+        if path == "-" or Path(path).is_fifo() or Path(path).is_char_device():
+            raise UsageError(f"{path}: an export is several files, and cannot go to a stream")
+    others = [job.kept_parse or os.devnull, job.stats or os.devnull]
+    with (
+        _folder(None if files[""] == job.output else Path(job.output)),
+        open_outputs([*files.values(), *others], inputs) as (*streams, kept, report),
+    ):
+        yield dict(zip(files, streams, strict=True)), kept, report
+    for suffix in [] if job.part else job.tool.optional:
+        if suffix not in files and Path(stale := files[""] + suffix).exists():
+            log.warning(
+                "%s is left from an earlier build: remove it unless the input is the same", stale
+            )
+
+
+@contextmanager
+def _folder(path: Path | None) -> Iterator[None]:
+    """Make a folder if it is missing, and take it away again if it stays empty."""
+    if path is None or path.is_dir():
+        yield
+        return
+    try:
+        path.mkdir()
+    except OSError as error:
+        raise PfpError(f"{path}: cannot make this folder: {error.strerror}") from None
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            path.rmdir()
