@@ -49,11 +49,11 @@ class Study:
             with _errors_at(f"datasets.{dataset.name}"):
                 dataset.check()
         with _errors_at("w"):
-            ParseOptions(self.config["w"], self.config["p"])
+            ParseOptions(w=self.config["w"], p=self.config["p"])
         for experiment in self.config["experiments"]:
             with _errors_at(f"experiments.{experiment}"):
                 for setting in self._settings(experiment):
-                    ParseOptions(*setting)
+                    ParseOptions(w=setting.w, p=setting.p)
 
     def runs(self, experiment: str) -> list[Run]:
         """The runs that make the rows of an experiment's table, in order."""
