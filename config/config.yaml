@@ -1,13 +1,18 @@
 # The demo: all six experiments on the data in resources/, without a network.
-# It needs about 1 GB of memory and 1 GB of disk. README.md in this folder explains every key.
+# It needs about 1 GB of memory and 3 GB of disk. README.md in this folder explains every key.
 
 datasets:
   chr20:
     description: 1000 Genomes haplotypes of GRCh37 20:1,000,001-4,000,000
     reference: resources/region.fa.gz
     vcf: resources/panel.vcf.gz
-    haplotypes: 50
+    haplotypes: 600
+    direct: true
     genome_fraction: 0.00097 # 3 Mb of 3.1 Gb
+    # These are too large for simplebwt. Without the digests, `pfp verify` proves them: in minutes.
+    bwt_sha256:
+      200: 2adee0bc529485416b7b36bc550f968df0ce37626468133706870387b08914a9
+      600: 308f2f3fa647adf3919e56a6698bb016bc6ea580fbff4d9b79aab95f49dc4369
   s_aureus:
     description: complete genomes of Staphylococcus aureus
     genomes:
@@ -21,17 +26,22 @@ build:
 
 experiments:
   sizes:
-    collections: {chr20: [5, 50], s_aureus: all}
+    collections: {chr20: [1, 10, 50, 600], s_aureus: all}
   bwt:
-    collections: {chr20: [5, 50], s_aureus: all}
+    collections: {chr20: [1, 3, 10, 50, 200, 600], s_aureus: all}
+    settings: [{w: 10, p: 100}]
   sweep:
-    collections: {chr20: [5]}
+    collections: {chr20: [200]}
+    w: [6, 10]
+    p: [4, 20, 100, 1000]
   index:
-    collections: {chr20: [1, 5, 50]}
+    collections: {chr20: [1, 10, 200, 600]}
   count:
-    collections: {chr20: [1, 5, 50]}
+    collections: {chr20: [1, 10, 200, 600]}
   stages:
-    collections: {chr20: [1, 5, 50]}
+    collections: {chr20: [1, 3, 10, 50]}
+
+memory_budget_gb: 1
 
 peers:
   bowtie: {max_symbols: 4000000, time_limit_seconds: 60}

@@ -33,7 +33,8 @@ def against(results: Results, ours: list[Row], theirs: list[Row], name: str) -> 
     for status, rows in grouped(theirs, itemgetter("status")).items():
         if status != OK:
             where = f" at {genome_counts(rows)}" if len(rows) < len(theirs) else ""
-            sentences.append(f"{name} {_MISHAPS[status]}{where}.")
+            why = f" ({'on the largest, ' * (len(rows) > 1)}{rows[-1]['note']})"
+            sentences.append(f"{name} {_MISHAPS[status]}{where}{why * (status == SKIPPED)}.")
     return " ".join(sentences)
 
 

@@ -55,7 +55,9 @@ def _best(row: Row) -> str:
 
 
 def _estimate(heading: str, key: str, write: Callable[[float], str]) -> Column:
-    return _words(heading, lambda row: "none" if row[key] is None else write(row[key]), "number")
+    return _words(
+        heading, lambda row: "not estimated" if row[key] is None else write(row[key]), "number"
+    )
 
 
 _GENOMES = _whole("Genomes", "genomes", "all")
@@ -186,7 +188,8 @@ def published(results: Results, table: str) -> Exhibit:
     entries = [entry for entry in results.paper if entry["experiment"] == table]
     runs = grouped(entries, itemgetter("dataset", "genomes", "method", "w", "p"))
     rows = [run[0] for run in runs.values()]
-    names = {"genomes": _GENOMES, "method": _METHOD, "w": _SETTING}
+    theirs = _words("Method", lambda row: wording.method(row).removeprefix("pfp "))
+    names = {"genomes": _GENOMES, "method": theirs, "w": _SETTING}
     columns = [column for key, column in names.items() if any(row[key] for row in rows)]
     columns += _published_columns(results, table, rows)
     return _exhibit(columns, rows, itemgetter("dataset"))

@@ -111,8 +111,8 @@ def _figure(results: Results, plan: _Plan, parts: list[list[Row]], *, narrow: bo
         lines = plan.has_lines(rows)
         axes = strip.subplots(*shape, sharey=not lines)
         for panel, quantity in zip(axes, plan.quantities, strict=True):
-            if quantity is _MEMORY:
-                panels.mark_idle(panel, results.provenance["idle"], upright=not lines)
+            if quantity in (_TIME, _MEMORY):
+                panels.mark_idle(panel, results.provenance["idle"], quantity, upright=not lines)
             if lines:
                 panels.draw_lines(panel, series, quantity, plan.across)
             else:

@@ -67,19 +67,21 @@ def _sweep(results: Results, rows: list[Row]) -> Iterator[Finding]:
 
 def _ranking(results: Results, runs: list[Row], column: str) -> str:
     leaders, noun = results.leaders(runs, column), NOUNS[column]
-    first, last = leaders[0], leaders[-1]
-    span = f"{amount(first, column)} to {amount(last, column)}"
-    doubt = why_unclear(results.gap(last, first, column), first)
-    if len(leaders) == len(runs):
-        return f"No winner in {noun}: all took {span}, which is {doubt}."
-    worst = max((row for row in runs if row not in leaders), key=itemgetter(column))
-    loser = (
-        f"Clearly worse is {setting(worst)}: {amount(worst, column)}, "
-        f"or {times(worst[column] / first[column])} the least."
-    )
-    if len(leaders) == 1:
-        return f"The best for {noun} is {setting(first)}: {amount(first, column)}. {loser}"
-    return f"No single winner in {noun}: {len(leaders)} took {span}, which is {doubt}. {loser}"
+    best, *level = leaders
+    verdict = f"The best for {noun} is {setting(best)}: {amount(best, column)}."
+    if level:
+        doubt = why_unclear(results.gap(level[0], best, column), best)
+        verdict = (
+            f"No winner in {noun}: {len(leaders)} of them took {amount(best, column)} to "
+            f"{amount(level[-1], column)}, a spread {doubt}."
+        )
+    if losers := [row for row in runs if row not in leaders]:
+        worst = max(losers, key=itemgetter(column))
+        verdict += (
+            f" Clearly worse is {setting(worst)}: {amount(worst, column)}, "
+            f"or {times(worst[column] / best[column])} the least."
+        )
+    return verdict
 
 
 def _index(results: Results, rows: list[Row]) -> Iterator[Finding]:

@@ -18,7 +18,6 @@ from pfp._study.tables import OK, Row
 # Okabe and Ito's colours, which the colour-blind can tell apart, without the faint yellow.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#56b4e9")
 _MARKERS = "os^DvPX<>p"
-_IDLE = {"interpreter": ("idle interpreter", ":"), "pfp": ("pfp's start-up", "--")}
 _ACROSS = {"genomes": "Genomes", "p": "Modulus p"}
 _LINEAR_RANGE = 8  # values further apart than this factor get a logarithmic axis
 _LEGEND_LETTERS = 28
@@ -111,13 +110,17 @@ def draw_bars(panel: Axes, series: list[Series], quantity: Quantity) -> None:
     panel.grid(axis="x")
 
 
-def mark_idle(panel: Axes, idle: dict[str, Row], *, upright: bool) -> None:
-    """Rule a panel of memory at what a process takes before it does any work."""
+def mark_idle(panel: Axes, idle: dict[str, Row], quantity: Quantity, *, upright: bool) -> None:
+    """Rule a panel of time or memory at what a process takes before it does any work."""
     rule = panel.axvline if upright else panel.axhline
-    for process, (name, dashes) in _IDLE.items():
-        peak = idle[process]["peak_bytes"]
-        label = f"{name}: {wording.size(peak)}"
-        rule(peak / wording.MEGABYTE, color="#666666", linestyle=dashes, linewidth=1, label=label)
+    style: dict[str, Any] = {"color": "#666666", "linewidth": 1}
+    ours, bare = idle["pfp"], idle["interpreter"]["peak_bytes"]
+    cost = f"{wording.duration(ours['seconds'])}, {wording.size(ours['peak_bytes'])}"
+    rule(ours[quantity.column] / quantity.scale, ls="--", label=f"pfp's start-up: {cost}", **style)
+    if quantity.column == "peak_bytes":
+        rule(
+            bare / quantity.scale, ls=":", label=f"idle interpreter: {wording.size(bare)}", **style
+        )
 
 
 def add_legend(strip: SubFigure, series: list[Series], columns: int) -> None:
@@ -128,7 +131,9 @@ def add_legend(strip: SubFigure, series: list[Series], columns: int) -> None:
         for handle, label in zip(*panel.get_legend_handles_labels(), strict=True)
     }
     if handles := [*keys, *marks.values()]:
-        strip.legend(handles=handles, loc="outside lower center", ncols=columns)
+        strip.legend(
+            handles=handles, loc="outside lower center", ncols=2 if len(handles) == 4 else columns
+        )
 
 
 def _with_figures(series: Series, quantity: Quantity) -> list[Row]:

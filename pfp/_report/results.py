@@ -4,14 +4,16 @@ import re
 from collections.abc import Callable, Hashable, Iterable
 from operator import itemgetter
 from pathlib import Path
+from statistics import median
 from typing import TypeVar
 
 from pfp._report import wording
-from pfp._study.differences import Gap, gap, rise
+from pfp._study.differences import Gap, gap, rise, waiting
 from pfp._study.tables import EXPERIMENTS, OK, Row, read_provenance, read_table
 
 _Key = TypeVar("_Key", bound=Hashable)
 COSTS = ("seconds", "peak_bytes")
+_BUSY = 0.25
 _SIMULATED = re.compile(r"(?<!not )(?<!non-)(?<![a-z])simulated", re.IGNORECASE)
 
 
@@ -26,6 +28,7 @@ class Results:
         }
         self.experiments = [name for name in EXPERIMENTS if self.tables[name]]
         self.timed = measured(row for rows in self.tables.values() for row in rows)
+        self.was_busy = bool(self.timed) and median(map(waiting, self.timed)) > _BUSY
         self.descriptions = {
             dataset["name"]: dataset["description"]
             for dataset in self.provenance["datasets"]

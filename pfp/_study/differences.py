@@ -35,10 +35,16 @@ class Gap(NamedTuple):
 def gap(row: Row, other: Row, column: str, idle: Row) -> Gap:
     """Of one figure of two runs. `idle` has the figures of pfp on a few symbols."""
     lower, upper = sorted((row, other), key=lambda run: run[column])
-    is_rough = column != "peak_bytes" and row["repeats"] < ENOUGH_REPEATS
-    least = lower[column] * (NOISE_OF_FEW_TIMINGS if is_rough else NOISE)
     ranges = spread(lower, column)[1] - lower[column] + upper[column] - spread(upper, column)[0]
-    return Gap(row[column] - other[column], max(least, ranges), idle.get(column, 0))
+    noise = max(ranges, NOISE * lower[column])
+    if column != "peak_bytes" and row["repeats"] < ENOUGH_REPEATS:
+        noise = max(noise, NOISE_OF_FEW_TIMINGS * lower[column], waiting(upper) * upper[column])
+    return Gap(row[column] - other[column], noise, idle.get(column, 0))
+
+
+def waiting(row: Row) -> float:
+    """The share of a run's time that it did not compute: it waited for a core or the disk."""
+    return max(0, 1 - row["cpu_seconds"] / row["seconds"]) if "cpu_seconds" in row else 0
 
 
 def rise(rows: list[Row], column: str, idle: Row) -> tuple[Row, Gap]:

@@ -32,7 +32,7 @@ def said(tmp_path):
         "It was 6.0 times as fast as Big-BWT. No winner in memory on 50 genomes: 200 MB against",
         "grlBWT was absent.",
         "The best for time is w=10, p=200: 2.00 s. Clearly worse is w=6, p=800: 10.0 s, or 5.0",
-        "No single winner in memory: 12 took 212 MB to 320 MB, which is within pfp's start-up",
+        "No winner in memory: 12 of them took 212 MB to 320 MB, a spread within pfp's start-up",
         "(1.04 s and 151 MB of memory), that is 50 times the text in 1.00 times the disk space.",
         "At 10 genomes it was 79 times as fast as Bowtie and needed 20% as much memory.",
         "Bowtie timed out at 50 genomes.",
@@ -65,6 +65,13 @@ def test_a_difference_counts_only_beyond_the_noise(said, theirs, noise, repeats,
     text = said("bwt", [ours, run(LARGE, "ropebwt3", theirs, 100, noise=noise, repeats=repeats)])
     assert verdict in text
     assert ("No winner in time" in text) == ("noise" in verdict)
+
+
+@pytest.mark.parametrize(("computing", "is_clear"), [(9.0, False), (25.0, True)])
+def test_time_spent_waiting_gives_a_single_run_no_lead(said, computing, is_clear):
+    ours = run(LARGE, "pfbwt", 10.0, 100, 10, 100, noise=0, repeats=1)
+    theirs = run(LARGE, "simplebwt", 30.0, 100, noise=0, repeats=1, cpu_seconds=computing)
+    assert ("3.0 times as fast" in said("bwt", [ours, theirs])) == is_clear
 
 
 @pytest.mark.parametrize(
@@ -108,7 +115,7 @@ def test_a_peer_without_figures_is_compared_only_where_it_has_them(said, status,
     rows += [run(SMALL, "bigbwt", 3.0, 100), gap(LARGE, "bigbwt", status, "why")]
     text = said("bwt", rows)
     assert "At 2 genomes it was 3.0 times as fast as Big-BWT" in text
-    assert f"Big-BWT {words} at 20 genomes." in text
+    assert f"Big-BWT {words} at 20 genomes{' (why)' * (status == 'skipped')}." in text
 
 
 def test_a_sweep_names_no_winner_by_a_hair(said):
@@ -117,9 +124,9 @@ def test_a_sweep_names_no_winner_by_a_hair(said):
         for p, seconds, megabytes in [(50, 100.0, 157), (100, 101.0, 158), (200, 200.0, 158)]
     ]
     text = said("sweep", rows)
-    assert "No single winner in time: 2 took 100 s to 101 s, which is within the noise" in text
+    assert "No winner in time: 2 of them took 100 s to 101 s, a spread within the noise" in text
     assert "Clearly worse is w=10, p=200" in text
-    assert "No winner in memory: all took 157 MB to 158 MB" in text
+    assert "No winner in memory: 3 of them took 157 MB to 158 MB" in text
     assert "p=50" not in text
 
 

@@ -46,7 +46,7 @@ def test_the_answer_leads_with_the_longest_text_even_without_simplebwt(tmp_path)
     _, long, short = report.rows("answer")
     assert long[::2] == ["long (30 genomes, 90.0 M symbols)", "skipped", "skipped"]
     assert short[0].startswith("short (2 genomes")
-    assert "simplebwt was skipped." in report.text("answer")
+    assert "simplebwt was skipped (too large)." in report.text("answer")
 
 
 def test_a_reader_meets_no_code_name_of_a_method(full):
@@ -79,7 +79,7 @@ def test_the_sweep_marks_only_a_clear_winner(full):
 
 def test_estimates_stand_apart_from_measurements(full):
     assert full.text("extrapolation").startswith("Extrapolation: estimates, not measurements")
-    assert full.rows("extrapolation")[-1][2:] == ["1,000", "10.0 h", "none", "2.00 GB"]
+    assert full.rows("extrapolation")[-1][2:] == ["1,000", "10.0 h", "not estimated", "2.00 GB"]
 
 
 def test_the_provenance_is_shown(full):
@@ -113,11 +113,17 @@ def test_the_published_estimate_stands_beside_ours(tmp_path):
 
 
 def test_what_weakens_the_figures_is_said_first(tmp_path):
-    made = only(made_up.tables({"d": [1, 2]}), "verification")
+    made = only(made_up.tables({"d": [1, 2]}), "verification", "count")
+    made["count"][0]["cpu_seconds"] = 0.1
     made["verification"][1] |= {"method": "bigbwt", "passed": False, "check": "its BWT differs"}
     machines = [{"cpu": cpu, "cores": 1, "memory_bytes": 9, "system": "Linux"} for cpu in "AB"]
     report = Report(tmp_path, made, overlap=True, hardware=machines)
-    for warning in ["1 of 2 checked outputs failed", "beside others", "2 kinds of machine"]:
+    for warning in [
+        "1 of 2 checked outputs failed",
+        "beside others",
+        "was busy",
+        "2 kinds of machine",
+    ]:
         assert warning in report.text("answer")
     assert report.rows("verification")[-1][2:4] == ["FAILED", "its BWT differs"]
 
