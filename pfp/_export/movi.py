@@ -63,7 +63,7 @@ class OthersAsA(Spelling):
 
     def report(self) -> None:
         log.warning(
-            "letters other than A, C, G and T became A, as Movi needs: %s of them; "
+            "%s letters other than A, C, G and T became A, as Movi needs; "
             "--non-acgtn drop --remove N would leave them out", f"{self._changed // 2:,}",
         )  # fmt: skip
 

@@ -5,7 +5,7 @@ import os
 import random
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -91,7 +91,7 @@ def gather_export(paths: Sequence[StrPath], kept: StrPath, output: str) -> Tool[
         def settings_of(part: Stored) -> dict[str, Any]:
             if part.metadata.get("parse") != text.checksum:
                 raise PfpError(f"{part.name}: it was made from another parse than {kept}")
-            return {"export": tool_of(part)}
+            return {"tool": (own := tool_of(part)).name, **asdict(own)}
 
         parts = (Stored.read(path, KIND) for path in _in_order(paths, KIND, None, settings_of))
         text.respell(1, budget)

@@ -2,15 +2,18 @@
 
 import gzip
 import io
+import random
 from pathlib import Path
 
 import naive_exports as naive
 import numpy as np
 import oracles
+import pytest
 import shrunk
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from pfp._base.errors import PfpError
 from pfp._export.fmd import read_fmd, write_fmd
 from pfp._export.movi import Movi
 from pfp._export.ropebwt3 import Ropebwt3
@@ -104,3 +107,31 @@ def test_fmd_blocks_of_every_kind(seed, count, most_bits, chunk_blocks):
     assert stream.getvalue() == naive.fmd(pairs, chunk_blocks)
     Path("x.fmd").write_bytes(stream.getvalue())
     assert all(map(np.array_equal, read_fmd("x.fmd"), runs))
+
+
+@pytest.mark.parametrize("tool", [Ropebwt3(ssa_shift=2), Movi(ssa=True, esa=True)], ids=str)
+def test_verifying_notices_any_damage(tool):
+    rng = random.Random(1)
+    files = exported(tool, oracles.variations(2, 60, 4), "out", Settings(), 0)
+    for suffix, data in files.items():
+        path, damaged = Path(tool.stem("out") + suffix), [b"", data[:-1], data + b"x"]
+        for _ in range(25):
+            changed = bytearray(data)
+            # The first ten bytes of a gzip file, and some bits after those, mean nothing.
+            place = -rng.randint(1, 8) if suffix == ".len.gz" else rng.randrange(len(data))
+            changed[place - place % rng.choice([1, 5]) * (place > 0)] ^= 1 << rng.randrange(8)
+            damaged.append(changed)
+        for content in damaged:
+            path.write_bytes(content)
+            with pytest.raises(PfpError, match="out"):
+                verify_export("in.fa", "out", Settings(), forward_only=False)
+        path.write_bytes(data)
+
+
+@pytest.mark.parametrize("tool", [Ropebwt3(), Movi()], ids=str)
+def test_long_repeats_and_many_duplicates_at_the_usual_sizes(tool):
+    """Too large for the naive files, so the verifier judges."""
+    first, second = oracles.variations(1, 40_000, 2, rate=0.002)
+    reads = [first[at % 997 :][:50] for at in range(9000)]
+    records = [first + b"N" * 300_000 + second, second + b"N" * 5000, b"AC" * 9000, first, *reads]
+    assert exported(tool, records, "out", Settings(threads=2), 0)
