@@ -17,8 +17,7 @@ from pfp._version import __version__
 
 if TYPE_CHECKING:
     from pfp._api.building import Parse, bwt, parse, unbwt, write_bwt, write_rle, write_text
-    from pfp._api.index import Index
-    from pfp._index.searcher import Hits
+    from pfp._api.index import Hits, Index
     from pfp._model.text import TextOptions
     from pfp._pipeline.haplotype_text import Haplotypes
     from pfp._variants import write_consensus
@@ -43,7 +42,7 @@ __all__ = [
 # Imported on first use, so that no command pays for Numba or pysam unless it needs them.
 _HOMES = {
     "Haplotypes": "_pipeline.haplotype_text",
-    "Hits": "_index.searcher",
+    "Hits": "_api.index",
     "Index": "_api.index",
     "TextOptions": "_model.text",
     "write_consensus": "_variants",

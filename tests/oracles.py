@@ -81,3 +81,35 @@ texts = st.one_of(
     collections(st.sampled_from(ALPHABETS)).map(b"".join),
     st.binary(max_size=30).map(lambda text: text.replace(b"\0", b"A")),
 )
+
+_tandem = st.builds(
+    lambda unit, times: unit.encode() * times,
+    st.text("ACGN", min_size=1, max_size=6),
+    st.integers(1, 300),
+)
+# Copies of a few tandem repeats in a row.
+repeats = st.builds(
+    lambda parts, copies: b"".join(parts) * copies,
+    st.lists(_tandem, min_size=1, max_size=3),
+    st.integers(1, 4),
+)
+
+
+def smems(records, query, min_length, min_count):
+    """For each start the longest match that is frequent enough, unless an earlier one holds it."""
+    text = b"\n".join([*records, *map(reverse_complement, records)])
+
+    def count(pattern, most=None):
+        found, at = 0, -1
+        while found != most and (at := text.find(pattern, at + 1)) >= 0:
+            found += 1
+        return found
+
+    matches, end = [], 0
+    for start in range(len(query)):
+        reached = end = max(end, start)
+        while end < len(query) and count(query[start : end + 1], min_count) == min_count:
+            end += 1
+        if end > reached and end - start >= min_length:
+            matches.append((start, end, count(query[start:end])))
+    return matches

@@ -1,32 +1,65 @@
 """The Python API for searching."""
 
-import io
-from collections.abc import Iterable
-from typing import Literal, overload
+import operator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from typing import Any, BinaryIO, Literal, Self, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pfp._base.arrays import offsets_of
-from pfp._base.types import Ints, StrPath
-from pfp._formats.container import Stored
-from pfp._formats.run_files import RunFile
-from pfp._index.search import Matches
-from pfp._index.searcher import Hits, Searcher, empty_hits
+from pfp._base.types import Bytes, Ints, StrPath
+from pfp._index.files import IndexFile, write_index
+from pfp._index.hits import Found, Places, empty_places
+from pfp._index.mems import MEM
+from pfp._index.searcher import Searcher
 from pfp._model.options import ParseOptions, positive
 from pfp._model.text import TextOptions
 from pfp._pipeline.build import build
 from pfp._pipeline.inputs import Inputs
-from pfp._pipeline.queries import open_index
 from pfp._pipeline.settings import Settings
 from pfp._pipeline.sinks import Outputs, Sinks
+from pfp._sources import given_patterns
 from pfp._system.output import open_output
 from pfp._system.stats import Stats
 from pfp._system.threads import ordered_map
 
 Pattern = str | bytes
+Result = TypeVar("Result")
 _BATCH = 4096
 _DEFAULTS = TextOptions()
+
+
+class Hits(Places):
+    """Where patterns occur: four arrays with an entry a hit, by pattern and along the text.
+
+    Attributes:
+        pattern: its place among the patterns.
+        record: its place in `Index.names`.
+        start: from 0, on the forward strand.
+        reverse: whether it is on the reverse strand.
+    """
+
+    _names: Sequence[str] | None = None
+
+    @property
+    def size(self) -> int:
+        """The number of hits. `len` counts the four arrays."""
+        return len(self.start)
+
+    def __bool__(self) -> bool:
+        return self.size > 0
+
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """The arrays and each record's `name`, as `pandas.DataFrame` takes them."""
+        if self._names is None:
+            return self._asdict()
+        return self._asdict() | {"name": np.array(self._names, object)[self.record]}
+
+    def _named(self, names: Sequence[str]) -> Self:
+        self._names = names
+        return self
 
 
 class Index:
@@ -41,29 +74,44 @@ class Index:
         inputs: Inputs,
         *,
         locate: bool = False,
+        sample_distance: int | None = None,
         w: int = 10,
         p: int | Literal["auto"] = 100,
         text: TextOptions = _DEFAULTS,
         threads: int = 1,
         max_memory: int | str | None = None,
     ) -> "Index":
-        """Index the inputs. The arguments are those of `write_bwt`."""
-        stream = io.BytesIO()
+        """Index the inputs. The other arguments are those of `write_bwt`.
+
+        `sample_distance` implies `locate`. 1 keeps all samples; more is smaller and slower.
+        """
         settings = Settings(
             text=text, parse=ParseOptions(w=w, p=p), threads=threads, max_memory=max_memory
         )
-        build(
-            inputs, Sinks(Outputs(form="index", locate=locate), {"bwt": stream}), settings, Stats()
-        )
-        return cls(Searcher(RunFile(Stored(stream.getvalue(), "the index"))))
+        outputs = Outputs(form="index", locate=locate, sample_distance=sample_distance)
+
+        def write(stream: BinaryIO) -> None:
+            build(inputs, Sinks(outputs, {"bwt": stream}), settings, Stats())
+
+        return cls(Searcher(IndexFile.written_by(write, "the index")))
 
     @classmethod
     def load(cls, path: StrPath) -> "Index":
-        return cls(open_index(path))
+        return cls(Searcher.read(path))
 
-    def save(self, path: StrPath) -> None:
+    def save(self, path: StrPath, *, compressed: bool = False) -> None:
+        """`compressed` gives the smallest file, which has to be unpacked whenever it is opened."""
+        index = self._searcher.index
         with open_output(path) as stream:
-            stream.write(self._searcher.bwt.stored.data)
+            index.stored.require_unchanged()
+            if compressed:
+                write_index(stream, index.contents(), compressed=True)
+            else:
+                stream.write(index.stored.data)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        stored = self._searcher.index.stored
+        return _unpickled, (stored.data[:], stored.name)
 
     @property
     def names(self) -> list[str]:
@@ -75,11 +123,16 @@ class Index:
         """The records' lengths."""
         return self._searcher.lengths.copy()
 
+    @property
+    def genomes(self) -> list[str]:
+        """For each record, the name of its genome."""
+        names, places = self._searcher.genomes
+        return [names[place] for place in places.tolist()]
+
     def __repr__(self) -> str:
-        bwt = self._searcher.bwt
-        return (
-            f"<pfp.Index of {bwt.catalog.n:,} symbols, {bwt.runs:,} runs, locate={bwt.has_samples}>"
-        )
+        index = self._searcher.index
+        sizes = f"{index.catalog.n:,} symbols, {index.runs:,} runs"
+        return f"<pfp.Index of {sizes}, locate={index.can_locate}>"
 
     @overload
     def count(self, patterns: Pattern, *, both_strands: bool = ..., threads: int = ...) -> int: ...  # type: ignore[overload-overlap]
@@ -91,8 +144,10 @@ class Index:
         self, patterns: Pattern | Iterable[Pattern], *, both_strands: bool = False, threads: int = 1
     ) -> int | NDArray[np.int64]:
         """How often a pattern occurs; for several, an array. An empty pattern occurs nowhere."""
-        counts: Ints = self._search(patterns, both_strands, threads)[0].counts.sum(axis=1)
-        return int(counts[0]) if isinstance(patterns, Pattern) else counts
+        listed, is_one = self._listed(patterns)
+        batches = self._search(listed, both_strands, threads, locate=False)
+        counts: Ints = np.concatenate([found.counts() for _, found in batches])
+        return int(counts[0]) if is_one else counts
 
     def locate(
         self,
@@ -104,30 +159,89 @@ class Index:
     ) -> Hits:
         """Where one or several patterns occur: all hits, or any `max_hits` of each pattern's."""
         max_hits = None if max_hits is None else positive("max_hits", max_hits)
-        parts = self._searcher.hits(
-            *self._search(patterns, both_strands, threads), max_hits, threads
+        locator = self._searcher.locator
+        parts = (
+            hits._replace(pattern=hits.pattern + first)
+            for first, found in self._search(self._listed(patterns)[0], both_strands, threads)
+            for hits in locator.places(found, max_hits, threads)
         )
-        return Hits(*map(np.concatenate, zip(empty_hits(0), *parts, strict=True)))
+        columns = zip(empty_places(0), *parts, strict=True)
+        return Hits(*map(np.concatenate, columns))._named(self.names)
+
+    def presence(
+        self, patterns: Pattern | Iterable[Pattern], *, both_strands: bool = False, threads: int = 1
+    ) -> dict[str, NDArray[np.int64]]:
+        """For each genome, how often each pattern occurs in it. It needs `locate=True`."""
+        self._searcher.warm_up(locate=True)
+        names = self._searcher.genomes[0]
+        parts = (
+            counts
+            for _, found in self._search(self._listed(patterns)[0], both_strands, threads)
+            for counts in self._searcher.presence(found, threads)
+        )
+        counts = np.concatenate([np.empty((0, len(names)), np.int64), *parts])
+        return dict(zip(names, counts.T, strict=True))
+
+    def mems(
+        self,
+        queries: Pattern | Iterable[Pattern],
+        *,
+        min_length: int = 19,
+        min_count: int = 1,
+        threads: int = 1,
+    ) -> dict[str, NDArray[np.int64]]:
+        """The super-maximal exact matches, as the columns `query`, `start`, `end` and `count`.
+
+        Each is a longest stretch query[start:end] that occurs at least `min_count` times, on
+        either strand. The index must hold the reverse complements.
+        """
+        min_length, min_count = positive("min_length", min_length), positive("min_count", min_count)
+        find = partial(self._searcher.mems, min_length=min_length, min_count=min_count)
+        batches = _in_batches(find, self._listed(queries)[0], threads)
+        blocks = [np.empty(0, MEM)]
+        for first, mems in batches:
+            mems.entries["query"] += first
+            blocks += mems.blocks()
+        fields = {"query": "query", "start": "start", "end": "end", "count": "counts"}
+        return {
+            name: np.concatenate([block[field] for block in blocks])
+            for name, field in fields.items()
+        }
 
     def extract(self, name: str, start: int = 0, end: int | None = None) -> bytes:
-        """A record, or its symbols from `start` up to `end`, counted from 0 as in a slice."""
+        """A record, or its symbols from `start` up to `end`, counted from 0.
+
+        Unlike in a slice, a range that is not within the record is an error.
+        """
         record = self._searcher.record_named(name)
         end = int(self._searcher.lengths[record]) if end is None else end
-        return b"".join(chunk.tobytes() for chunk in self._searcher.extract(record, start, end))
+        chunks = self._searcher.extract(record, operator.index(start), operator.index(end))
+        return b"".join(chunk.tobytes() for chunk in chunks)
+
+    def _listed(self, patterns: Any) -> tuple[list[bytes], bool]:
+        return given_patterns(patterns, sequences=self._searcher.letters.are_sequences)
 
     def _search(
-        self, patterns: Pattern | Iterable[Pattern], both_strands: bool, threads: int
-    ) -> tuple[Matches, Ints]:
-        listed = [patterns] if isinstance(patterns, Pattern) else patterns
-        encoded = [item.encode() if isinstance(item, str) else item for item in listed]
-        lengths = np.fromiter(map(len, encoded), np.int64, len(encoded))
+        self, patterns: list[bytes], both_strands: bool, threads: int, *, locate: bool = True
+    ) -> Iterator[tuple[int, Found]]:
+        search = partial(self._searcher.search, both_strands=both_strands, locate=locate)
+        return _in_batches(search, patterns, threads)
 
-        def search(begin: int) -> Matches:
-            symbols = np.frombuffer(bytearray().join(encoded[begin : begin + _BATCH]), np.uint8)
-            offsets = offsets_of(lengths[begin : begin + _BATCH])
-            return self._searcher.search(symbols, offsets, both_strands)
 
-        parts = ordered_map(
-            search, range(0, len(encoded) or 1, _BATCH), positive("threads", threads)
-        )
-        return Matches(*map(np.concatenate, zip(*parts, strict=True))), lengths
+def _in_batches(
+    answer: Callable[[Bytes, Ints], Result], patterns: list[bytes], threads: int
+) -> Iterator[tuple[int, Result]]:
+    """Each batch's first pattern and its answer. Without patterns there is one empty batch."""
+
+    def answer_from(first: int) -> tuple[int, Result]:
+        batch = patterns[first : first + _BATCH]
+        offsets = offsets_of(np.fromiter(map(len, batch), np.int64, len(batch)))
+        return first, answer(np.frombuffer(b"".join(batch), np.uint8), offsets)
+
+    return ordered_map(
+        answer_from, range(0, len(patterns) or 1, _BATCH), positive("threads", threads)
+    )
+
+
+def _unpickled(data: bytes, name: StrPath) -> Index:
+    return Index(Searcher(IndexFile.written_by(lambda stream: stream.write(data), name)))

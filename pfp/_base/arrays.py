@@ -1,5 +1,7 @@
 """Small NumPy idioms that several stages share."""
 
+from collections.abc import Iterable, Iterator, Sequence
+
 import numpy as np
 
 from pfp._base.types import Ints
@@ -40,3 +42,19 @@ def equal_shares(offsets: Ints, count: int) -> list[int]:
     first, total = int(offsets[0]), int(offsets[-1] - offsets[0])
     targets = [first + total * share // count for share in range(1, count)]
     return [0, *np.searchsorted(offsets, targets).tolist(), len(offsets) - 1]
+
+
+def even_blocks(blocks: Iterable[Sequence[Ints]], size: int) -> Iterator[list[Ints]]:
+    """Blocks of equally long columns, cut anew so that all but the last hold `size` items."""
+    held: list[list[Ints]] = []
+    room = size
+    for columns in blocks:
+        while len(columns[0]):
+            held.append([column[:room] for column in columns])
+            columns = [column[room:] for column in columns]
+            room -= len(held[-1][0])
+            if not room:
+                yield list(map(np.concatenate, zip(*held, strict=True)))
+                held, room = [], size
+    if held:
+        yield list(map(np.concatenate, zip(*held, strict=True)))

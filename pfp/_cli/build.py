@@ -1,9 +1,9 @@
 """Commands that build a BWT or an index, and check one."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -60,6 +60,24 @@ class BuildOptions:
     ] = None
 
 
+@dataclass
+class IndexOptions:
+    locate: Locate = False
+    sample_distance: Annotated[
+        int | None,
+        option(
+            "--sample-distance",
+            metavar="S",
+            min=1,
+            help="Implies --locate. 1 keeps all samples; more is smaller and slower. "
+            "Default: chosen from the text.",
+        ),
+    ] = None
+    compressed: Annotated[
+        bool, option("--compressed", help="The smallest file, for archiving; slow to open.")
+    ] = False
+
+
 @with_groups
 def bwt(
     context: typer.Context,
@@ -78,14 +96,16 @@ def index(
     source: InputOptions,
     build: BuildOptions,
     parsing: ParsingOptions,
-    locate: Locate = False,
+    kept: IndexOptions,
     from_bwt: Annotated[
         str | None,
-        option("--from-bwt", metavar="FILE", help="Start from a plain or run-length BWT."),
+        option(
+            "--from-bwt", metavar="FILE", help="Start from a plain or run-length BWT, or an index."
+        ),
     ] = None,
 ) -> None:
     """Build an index to count and locate patterns in, by default as INPUT.pfi."""
-    _build(context, source, build, parsing, form="index", locate=locate, from_bwt=from_bwt)
+    _build(context, source, build, parsing, form="index", from_bwt=from_bwt, **asdict(kept))
 
 
 @with_groups
@@ -95,7 +115,6 @@ def verify(
     threads: Threads = 1,
 ) -> None:
     """Check a BWT or an index against its source, in memory that follows the runs."""
-
     n = convert.verify(source.resolve(), against, source.settings(threads=threads))
     log.info("%s matches the input: %s symbols", against, f"{n:,}")
 
@@ -107,22 +126,21 @@ def _build(
     parsing: ParsingOptions,
     *,
     form: Form,
-    locate: bool = False,
     from_bwt: str | None = None,
+    **kept: Any,
 ) -> None:
-
     stats = Stats(context.obj)
     origin = _origin(source, options, from_bwt)
     output = options.output or _default_output(source, from_bwt or options.from_parse, form)
     outputs = Outputs(
         bwt=output,
         form=form,
-        locate=locate,
         ssa=beside(output, ".ssa") if options.ssa else None,
         esa=beside(output, ".esa") if options.esa else None,
         sa=beside(output, ".sa") if options.sa else None,
         kept_parse=options.keep_parse,
         stats=options.stats,
+        **kept,
     )
     settings = source.settings(
         parse=parsing.resolve(),
@@ -138,7 +156,6 @@ def _build(
 
 
 def _origin(source: InputOptions, options: BuildOptions, from_bwt: str | None) -> Origin:
-
     from_parse = options.from_parse
     if not (stored := from_parse or from_bwt):
         return source.resolve(options.output, options.stats, options.keep_parse)
@@ -147,11 +164,11 @@ def _origin(source: InputOptions, options: BuildOptions, from_bwt: str | None) -
     return FromParse(stored) if from_parse else FromBwt(stored)
 
 
-def _default_output(source: InputOptions, stored: str | None, form: "Form") -> str:
+def _default_output(source: InputOptions, stored: str | None, form: Form) -> str:
     if stored:
         name = stored.removesuffix(".pfp").removesuffix(".rle").removesuffix(".bwt")
     else:
-        name = (source.inputs or [source.path_list or source.vcf or ""])[0]
+        name = source.first_name()
     if name == "-":
         return name
     if is_url(name):

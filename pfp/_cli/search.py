@@ -7,7 +7,7 @@ import typer
 
 from pfp._cli.options import Output, StatsFile, Threads, option, with_groups
 from pfp._pipeline.extraction import extract_regions
-from pfp._pipeline.queries import Query, count_patterns, locate_patterns
+from pfp._pipeline.queries import Query, count_patterns, locate_patterns, tabulate_presence
 from pfp._system.stats import Stats
 
 IndexFile = Annotated[str, typer.Argument(metavar="INDEX", help="A file from `pfp index`.")]
@@ -20,8 +20,8 @@ class QueryOptions:
         str,
         typer.Argument(
             metavar="PATTERNS",
-            help="One a line, FASTA, FASTQ or a Pizza&Chili file, compressed or not; "
-            "- is standard input.",
+            help="One a line, a CSV or TSV sheet, FASTA, FASTQ or a Pizza&Chili file, "
+            "compressed or not; - is standard input.",
         ),
     ]
     output: Output = "-"
@@ -35,7 +35,6 @@ class QueryOptions:
 @with_groups
 def count(context: typer.Context, query: QueryOptions) -> None:
     """Print each pattern's name and how often it occurs."""
-
     count_patterns(Query(**asdict(query)), Stats(context.obj))
 
 
@@ -48,8 +47,19 @@ def locate(
     ] = None,
 ) -> None:
     """Print where each pattern occurs, as BED6."""
-
     locate_patterns(Query(**asdict(query)), max_hits, Stats(context.obj))
+
+
+@with_groups
+def presence(
+    context: typer.Context,
+    query: QueryOptions,
+    long: Annotated[
+        bool, option("--long", help="Print a row for each pattern and genome instead.")
+    ] = False,
+) -> None:
+    """Print how often each pattern occurs in each genome, as a table."""
+    tabulate_presence(Query(**asdict(query)), Stats(context.obj), long=long)
 
 
 def extract(
@@ -64,5 +74,4 @@ def extract(
     output: Output = "-",
 ) -> None:
     """Print records or parts of them as FASTA."""
-
     extract_regions(index, regions, output)

@@ -1,14 +1,15 @@
 """The steps of a sharded build, in the order in which they run."""
 
 import re
+from dataclasses import asdict
 from typing import Annotated
 
 import typer
 
 from pfp._base.errors import UsageError
+from pfp._cli.build import IndexOptions
 from pfp._cli.options import (
     InputOptions,
-    Locate,
     MaxMemory,
     Output,
     ParsingOptions,
@@ -54,7 +55,6 @@ def parse(
     max_memory: MaxMemory = None,
 ) -> None:
     """Parse one shard of a collection."""
-
     settings = source.settings(parse=parsing.resolve(), threads=threads, max_memory=max_memory)
     parse_shard(source.resolve(output), _shard(shard), output, settings)
 
@@ -69,7 +69,6 @@ def merge(
     threads: Threads = 1,
 ) -> None:
     """Merge parsed shards into one kept parse."""
-
     merge_shards(shards, expect, output, threads)
 
 
@@ -83,7 +82,6 @@ def sort(
     threads: Threads = 1,
 ) -> None:
     """Sort a kept parse, once for all the jobs that emit."""
-
     sort_kept_parse(kept, output, samples=with_samples, threads=threads)
 
 
@@ -96,28 +94,29 @@ def emit(
     max_memory: MaxMemory = None,
 ) -> None:
     """Emit the runs of one range of the dictionary's suffixes."""
-
     emit_shard(sorted_parse, _shard(shard), output, threads, Budget(max_memory))
 
 
 @app.command()
+@with_groups
 def gather(
     shards: Shards,
     output: Output,
+    kept: IndexOptions,
     rle: Rle = False,
     index: Annotated[bool, option("--index", help="Write an index.")] = False,
-    locate: Locate = False,
     ssa: RunStarts = False,
     esa: RunEnds = False,
 ) -> None:
     """Join shards of runs into a BWT or an index."""
-
-    if (rle and index) or (locate and not index):
-        raise UsageError("give either --rle, or --index with or without --locate")
+    if (rle and index) or (kept != IndexOptions() and not index):
+        raise UsageError(
+            "give either --rle, or --index, which --locate, --sample-distance and --compressed need"
+        )
     outputs = Outputs(
         bwt=output,
         form="index" if index else "rle" if rle else "plain",
-        locate=locate,
+        **asdict(kept),
         ssa=beside(output, ".ssa") if ssa else None,
         esa=beside(output, ".esa") if esa else None,
     )
@@ -125,7 +124,6 @@ def gather(
 
 
 def _shard(text: str) -> Shard:
-
     found = re.fullmatch(r"(\d+)(?:/(\d+))?", text)
     if not found or not 1 <= int(found[1]) <= int(found[2] or found[1]):
         raise UsageError(f"--shard is {text!r}, not K or K/N with K from 1 to N")

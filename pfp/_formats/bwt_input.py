@@ -10,7 +10,7 @@ import numpy as np
 from pfp._base.errors import PfpError
 from pfp._base.types import StrPath
 from pfp._formats.container import MAGIC, Stored, open_input
-from pfp._formats.run_files import RunFile, RunWriter
+from pfp._formats.run_files import RunWriter
 from pfp._model.runs import Runs, maximal, runs_of
 from pfp._model.text import Catalog
 from pfp._system.progress import progress
@@ -18,12 +18,12 @@ from pfp._system.progress import progress
 _CHUNK = 1 << 20
 
 
-def read_bwt(path: StrPath) -> RunFile:
-    """A plain BWT, a run-length BWT or an index, in memory that follows its runs."""
+def stored_bwt(path: StrPath) -> Stored:
+    """A run-length BWT or an index as it is, or a plain BWT run-length encoded in memory."""
     with open_input(path) as stream:
         start = stream.read(len(MAGIC))
         if start == MAGIC:
-            return RunFile(Stored(start + stream.read(), path, "rle", "index"))
+            return Stored.of_stream(start, stream, path, "rle", "index")
         encoded = io.BytesIO()
         writer = RunWriter(encoded, "rle", samples=False)
         rows = 0
@@ -31,7 +31,7 @@ def read_bwt(path: StrPath) -> RunFile:
             writer.add(runs)
             rows += int(runs.lengths.sum())
     writer.finish(Catalog.of_raw_text(Path(path).name.removesuffix(".bwt"), rows - 1))
-    return RunFile(Stored(encoded.getvalue(), path))
+    return Stored(encoded.getvalue(), path)
 
 
 def _plain_runs(chunk: bytes, stream: BinaryIO, path: StrPath) -> Iterator[Runs]:

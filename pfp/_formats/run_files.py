@@ -1,21 +1,30 @@
 """Files of runs: run-length BWTs, indexes, and the shards that they are gathered from."""
 
 from collections.abc import Iterator
-from functools import cached_property
-from itertools import zip_longest
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from pfp._base.arrays import offsets_of
-from pfp._base.types import Ints
 from pfp._formats.catalog import read_catalog, write_catalog
 from pfp._formats.container import BLOCK, Kind, Stored, Writer
 from pfp._model.runs import Runs, concatenate
 from pfp._model.text import Catalog
 
-CHECKPOINT_BITS = 18  # an index keeps one row in each such stretch of text, to extract from
-_NONE = np.iinfo(np.int64).max
+
+class Tally:
+    """How many runs and rows each symbol has."""
+
+    def __init__(self) -> None:
+        self.runs, self.rows = np.zeros((2, 256), np.int64)
+
+    def add(self, runs: Runs) -> None:
+        self.runs += np.bincount(runs.symbols, minlength=256)
+        np.add.at(self.rows, runs.symbols, runs.lengths)
+
+    def write(self, writer: Writer) -> None:
+        writer.add("symbol_runs", self.runs)
+        writer.add("f_array", offsets_of(self.rows))
 
 
 class RunWriter:
@@ -26,10 +35,7 @@ class RunWriter:
         self._samples = samples
         self._held: list[Runs] = []
         self._held_count = 0
-        self._rows = 0
-        self._symbol_runs = np.zeros(256, np.int64)
-        self._symbol_rows = np.zeros(256, np.int64)
-        self._checkpoints = _Checkpoints() if kind == "index" else None
+        self._tally = Tally()
 
     def add(self, runs: Runs) -> None:
         while len(runs.symbols):
@@ -42,10 +48,7 @@ class RunWriter:
 
     def finish(self, catalog: Catalog, **metadata: Any) -> None:
         self._flush()
-        self._writer.add("symbol_runs", self._symbol_runs)
-        self._writer.add("f_array", offsets_of(self._symbol_rows))
-        if self._checkpoints is not None:
-            self._checkpoints.write(self._writer)
+        self._tally.write(self._writer)
         described = write_catalog(self._writer, catalog)
         self._writer.finish({**described, "samples": self._samples, **metadata})
 
@@ -59,38 +62,7 @@ class RunWriter:
         if self._samples:
             self._writer.add("first", runs.first)
             self._writer.add("last", runs.last * (runs.lengths > 1))  # else it is the first
-        if self._checkpoints is not None:
-            self._checkpoints.offer(runs, self._rows)
-        self._rows += int(runs.lengths.sum())
-        self._symbol_runs += np.bincount(runs.symbols, minlength=256)
-        np.add.at(self._symbol_rows, runs.symbols, runs.lengths)
-
-
-class _Checkpoints:
-    """For each stretch of text, the earliest position that starts a run, and its row."""
-
-    def __init__(self) -> None:
-        self._positions = np.empty(0, np.int64)
-        self._rows = np.empty(0, np.int64)
-
-    def offer(self, runs: Runs, first_row: int) -> None:
-        rows, positions = offsets_of(runs.lengths)[:-1] + first_row, runs.first
-        if not len(positions):  # without samples, only the terminator's row is known
-            rows = rows[runs.symbols == 0]
-            positions = np.zeros(len(rows), np.int64)
-        stretches = positions >> CHECKPOINT_BITS
-        missing = stretches.max(initial=0) + 1 - len(self._rows)
-        if missing > 0:
-            self._positions = np.pad(self._positions, (0, missing), constant_values=_NONE)
-            self._rows = np.pad(self._rows, (0, missing))
-        np.minimum.at(self._positions, stretches, positions)
-        chosen = self._positions[stretches] == positions
-        self._rows[stretches[chosen]] = rows[chosen]
-
-    def write(self, writer: Writer) -> None:
-        found = self._positions != _NONE
-        writer.add("checkpoint_positions", self._positions[found])
-        writer.add("checkpoint_rows", self._rows[found])
+        self._tally.add(runs)
 
 
 class RunFile:
@@ -101,45 +73,31 @@ class RunFile:
         self.catalog = read_catalog(stored)
         self.symbol_runs = stored.array("symbol_runs", np.int64)
         self.f_array = stored.array("f_array", np.int64)  # the rows before each symbol's
-        with stored.decoding():
-            self.has_samples = bool(stored.metadata["samples"])
-            listed = sum(count for name, count, _ in stored.metadata["blocks"] if name == "symbols")
+        with stored.decoding():  # at both ends of every run; an index keeps fewer since version 2
+            self.has_samples = bool(stored.metadata["samples"]) and "sample_distance" not in stored.metadata
         has_tables = len(self.symbol_runs) == 256 and len(self.f_array) == 257
         stored.require(has_tables and self.f_array[0] == 0, "its F array is incomplete")
         self.runs = sum(self.symbol_runs.tolist())
-        stored.require(self.runs == listed, "its runs are miscounted")
+        stored.require((np.diff(self.f_array) >= self.symbol_runs).all(), "its runs are miscounted")
         if stored.kind != "runs":
             stored.require(self.f_array[1] == 1, "it lacks its one terminator")
             stored.require(self.f_array[-1] == self.catalog.n + 1, "its length is wrong")
 
     def blocks(self, *, samples: bool = False) -> Iterator[Runs]:
-        stored, n = self.stored, self.catalog.n
-        names = ("lengths", "first", "last") if samples else ("lengths",)
-        columns = [
-            stored.blocks("symbols", np.uint8),
-            *(stored.blocks(name, np.int64) for name in names),
-        ]
-        runs_left, rows_left = self.symbol_runs.copy(), np.diff(self.f_array)
-        for block in zip_longest(*columns, fillvalue=np.empty(0, np.int64)):
-            stored.require(len({len(column) for column in block}) == 1, "its columns are uneven")
-            runs = Runs(*block)
+        stored, n, tally = self.stored, self.catalog.n, Tally()
+        for runs in self._unchecked_blocks(samples):
             stored.require(0 < runs.lengths.min() <= runs.lengths.max() <= n + 1, "a run is wrong")
-            runs_left -= np.bincount(runs.symbols, minlength=256)
-            np.subtract.at(rows_left, runs.symbols, runs.lengths)
-            stored.require(min(runs_left.min(), rows_left.min()) >= 0, "it has too many runs")
+            tally.add(runs)
+            spare = self.symbol_runs - tally.runs, np.diff(self.f_array) - tally.rows
+            stored.require(np.min(spare) >= 0, "it has too many runs")
             if samples:
                 stored.require(max(runs.first.max(), runs.last.max()) <= n, "a sample is too large")
                 runs = runs._replace(last=np.where(runs.lengths > 1, runs.last, runs.first))
             yield runs
-        stored.require(not (runs_left.any() or rows_left.any()), "runs are missing")
+        is_complete = tally.runs.sum() == self.runs and tally.rows.sum() == self.f_array[-1]
+        stored.require(is_complete, "runs are missing")
 
-    @cached_property
-    def checkpoints(self) -> tuple[Ints, Ints]:
-        """Increasing text positions from 0, and their rows."""
-        positions = self.stored.array("checkpoint_positions", np.int64)
-        rows = self.stored.array("checkpoint_rows", np.int64)
-        are_paired = len(positions) == len(rows) > 0 and positions[0] == 0
-        are_sound = are_paired and (np.diff(positions) > 0).all()
-        are_inside = are_sound and max(positions[-1], rows.max()) <= self.catalog.n
-        self.stored.require(are_inside, "its checkpoints are wrong")
-        return positions, rows
+    def _unchecked_blocks(self, samples: bool) -> Iterator[Runs]:
+        names = ("lengths", "first", "last") if samples else ("lengths",)
+        dtypes = {"symbols": np.uint8} | dict.fromkeys(names, np.int64)
+        return (Runs(*columns) for columns in self.stored.columns(dtypes))

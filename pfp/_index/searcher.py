@@ -1,175 +1,145 @@
-"""Queries on a stored index, in terms of records and strands."""
+"""Queries on an index, in terms of records, genomes and strands."""
 
-from collections import Counter
+import logging
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pfp._base.arrays import equal_shares, offsets_of
 from pfp._base.errors import PfpError
-from pfp._base.types import Bytes, Ints
-from pfp._formats.run_files import RunFile
-from pfp._index.samples import Samples, load_samples
-from pfp._index.search import Matches, load_lf, search
-from pfp._index.walks import TextReader
-from pfp._kernels.jit import kernel
-from pfp._model.alphabet import reverse_complement
-from pfp._system.threads import ordered_map
+from pfp._base.types import Bytes, Ints, StrPath
+from pfp._index.checkpoints import read_text
+from pfp._index.files import IndexFile
+from pfp._index.hits import Found, Locator
+from pfp._index.letters import Letters
+from pfp._index.mems import Mems, find_mems
+from pfp._index.search import Matches, search
 
-_HITS_AT_ONCE = 1 << 16
-
-
-class Hits(NamedTuple):
-    """Where patterns occur: one entry a hit in each array, by pattern and then along the text."""
-
-    pattern: NDArray[np.int64]  # its place among the patterns
-    record: NDArray[np.int64]  # its place in `Index.names`
-    start: NDArray[np.int64]  # from 0, on the forward strand
-    reverse: NDArray[np.bool_]  # whether it is on the reverse strand
-
-
-def empty_hits(count: int) -> Hits:
-    pattern, record, start = np.empty((3, count), np.int64)
-    return Hits(pattern, record, start, np.empty(count, np.bool_))
+log = logging.getLogger(__name__)
+_CELLS_AT_ONCE = 1 << 18
 
 
 class Searcher:
-    """Builds each table when a query first needs it. Then any number of threads can query."""
+    """Any number of threads can query one."""
 
-    def __init__(self, bwt: RunFile) -> None:
-        self.bwt = bwt
-        self.lf = load_lf(bwt)
-        self.lengths = np.frombuffer(bwt.catalog.records.lengths, np.int64)
-        self._offsets = bwt.catalog.record_offsets()
-        self._options = bwt.catalog.options
-        self._table = np.arange(256, dtype=np.uint8)
-        if self._options.format == "sequences":
-            self._table = np.frombuffer(bytearray(self._table).upper(), np.uint8)
-            self._table[ord("\n")] = 0
-        self.search(
-            np.empty(0, np.uint8), np.zeros(1, np.int64), both_strands=False
-        )  # load the kernel
+    def __init__(self, index: IndexFile) -> None:
+        self.index = index.mapped()
+        self.letters = Letters(self.index)
+        self.lengths = np.frombuffer(index.catalog.records.lengths, np.int64)
+
+    @classmethod
+    def read(cls, path: StrPath) -> "Searcher":
+        return cls(IndexFile.read(path))
 
     @cached_property
     def names(self) -> list[str]:
-        """The records' names. A repeated one gets ~2, ~3 and so on, so that hits stay apart."""
-        names = self.bwt.catalog.records.names()
-        taken, copies = set(names), Counter[str]()
-        for place, name in enumerate(names):
-            copies[name] += 1
-            if copies[name] > 1:
-                while f"{name}~{copies[name]}" in taken:
-                    copies[name] += 1
-                names[place] = f"{name}~{copies[name]}"
-        return names
+        return self.index.catalog.names()
 
     @cached_property
-    def _samples(self) -> Samples:
-        if not self.bwt.has_samples:
-            raise PfpError(
-                f"{self.bwt.stored.name}: this index can only count; "
-                "build it with --locate (in Python, locate=True) to locate"
+    def genomes(self) -> tuple[list[str], Ints]:
+        """Their names, and each record's place among them."""
+        if not self.index.catalog.records.genomes_recorded:
+            log.warning(
+                "warning: %s is from a release that did not record genomes, so each PanSN prefix "
+                "or else each record counts as one; build it again to group records by their files",
+                self.index.stored.name,
             )
-        return load_samples(self.bwt)
+        return self.index.catalog.records.genomes()
 
     @cached_property
-    def _reader(self) -> TextReader:
-        return TextReader(self.bwt, self.lf)
+    def locator(self) -> Locator:
+        return Locator(self.index)
 
-    def search(self, symbols: Bytes, offsets: Ints, both_strands: bool) -> Matches:
-        """The patterns' matches, as arrays with a row a pattern and a column a strand searched."""
-        symbols, offsets = (
-            np.require(symbols, None, ["C", "W"]),
-            np.require(offsets, np.int64, ["C", "W"]),
+    def warm_up(self, *, locate: bool = False) -> None:
+        """Load the kernels, so that a first query is as quick as the rest."""
+        found = self.search(np.empty(0, np.uint8), np.zeros(2, np.int64))
+        if locate:
+            list(self.locator.places(found, None, threads=1))
+
+    def search(
+        self, symbols: Bytes, offsets: Ints, *, both_strands: bool = False, locate: bool = False
+    ) -> Found:
+        """The patterns symbols[offsets[i]:offsets[i + 1]]. With `locate`, ready for the locator."""
+        self.index.stored.require_unchanged()
+        self.letters.explain_zeros(symbols)
+        strands = [self._strand(symbols, offsets, locate)]
+        if both_strands and not self.index.catalog.options.reverse_complements:
+            mirrored = self.letters.other_strand(symbols), len(symbols) - offsets[::-1]
+            strands.append(self._strand(*mirrored, locate)[:, ::-1])
+        self.index.stored.require_unchanged()
+        columns = np.stack(strands, axis=3).reshape(
+            *strands[0].shape[:2], len(strands) * strands[0].shape[2]
         )
-        strands = [search(self.lf, symbols, offsets, self._table)]
-        if both_strands and not self._options.reverse_complements:
-            mirrored = np.require(reverse_complement(symbols), None, ["C", "W"])
-            found = search(self.lf, mirrored, len(symbols) - offsets[::-1], self._table)
-            strands.append(Matches(*(column[::-1] for column in found)))
-        return Matches(*(np.column_stack(columns) for columns in zip(*strands, strict=True)))
+        return Found(Matches(*columns), np.diff(offsets), len(strands))
 
-    def prepare_to_locate(self) -> None:
-        """Load the samples and the kernels, so that a first query is as quick as the rest."""
-        nothing = self.search(np.zeros(1, np.uint8), np.arange(2), both_strands=False)
-        list(self.hits(nothing, np.ones(1, np.int64), None, threads=1))
+    def _strand(self, symbols: Bytes, offsets: Ints, locate: bool) -> Ints:
+        """By field of `Matches`, pattern and spelling."""
+        symbols, offsets = _for_kernels(symbols, offsets)
+        spellings = [
+            np.array(search(self.index.ranks, symbols, offsets, table, locate=locate)) * is_new
+            for table, is_new in self.letters.spellings(symbols, offsets)
+        ]
+        return np.stack(spellings, axis=2)
 
-    def hits(
-        self, matches: Matches, lengths: Ints, max_hits: int | None, threads: int
-    ) -> Iterator[Hits]:
-        """The hits of patterns with these lengths, some patterns at a time."""
-        samples = self._samples
-        counts = matches.counts
-        if max_hits is not None:
-            counts = np.diff(np.minimum(counts.cumsum(axis=1), max_hits), axis=1, prepend=0)
-        totals = offsets_of(counts.sum(axis=1))
-        # A pattern's number, a position and a strand are sorted as one integer.
-        shift = self.bwt.catalog.n.bit_length() + 1
-        by_hits = equal_shares(totals, int(totals[-1]) // _HITS_AT_ONCE + 1)
-        bounds = sorted({*by_hits, *range(0, len(counts), 1 << (63 - shift))})
+    def mems(
+        self,
+        symbols: Bytes,
+        offsets: Ints,
+        min_length: int,
+        min_count: int,
+        *,
+        locate: bool = False,
+    ) -> Mems:
+        self.index.stored.require_unchanged()
+        tables = np.concatenate((self.letters.table, self.letters.complements))
+        queries = _for_kernels(symbols, offsets)
+        mems = find_mems(self.index.ranks, *queries, tables, min_length, min_count, locate=locate)
+        self.index.stored.require_unchanged()
+        return mems
 
-        def hits_between(patterns: tuple[int, int]) -> Hits:
-            low, high = patterns
-            offsets = offsets_of(counts[low:high].ravel())
-            part = Matches(*(column[low:high].ravel() for column in matches))
-            found = samples.positions(part, offsets)
-            _label(found, offsets, counts.shape[1], shift)
-            found.sort()
-            hits = empty_hits(len(found))
-            _place(found, shift, low, self._offsets, hits)
-            return self._fold_strands(hits, lengths) if self._options.reverse_complements else hits
+    def presence(self, found: Found, threads: int) -> Iterator[Ints]:
+        """The counts by pattern and genome, some patterns at a time."""
+        names, genome_of = self.genomes
+        step = max(_CELLS_AT_ONCE // len(names), 1)
+        for begin in range(0, len(found.lengths), step):
+            part = found.part(begin, begin + step)
+            counts = np.zeros((len(part.lengths), len(names)), np.int64)
+            for hits in self.locator.places(part, None, threads):
+                np.add.at(counts.ravel(), hits.pattern * len(names) + genome_of[hits.record], 1)
+            yield counts
 
-        return ordered_map(hits_between, pairwise(bounds), threads)
-
-    def _fold_strands(self, hits: Hits, lengths: Ints) -> Hits:
-        """Turn hits in a record's reverse complement into hits on its reverse strand."""
-        length = self.lengths[hits.record]
-        reverse = hits.start >= length
-        mirrored = 2 * length + self._options.separators - hits.start - lengths[hits.pattern]
-        start = np.where(reverse, np.maximum(mirrored, 0), hits.start)
-        return hits._replace(start=start, reverse=reverse)
+    @cached_property
+    def records(self) -> dict[str, int]:
+        return {name: record for record, name in enumerate(self.names)}
 
     def record_named(self, name: str) -> int:
-        if name not in self.names:
+        if name not in self.records:
             known = ", ".join(self.names[:3]) + (", ..." if len(self.names) > 3 else "")
-            raise PfpError(f"{self.bwt.stored.name}: no record is named {name!r}; it has {known}")
-        return self.names.index(name)
+            raise PfpError(f"{self.index.stored.name}: no record is named {name!r}; it has {known}")
+        return self.records[name]
 
     def extract(self, record: int, start: int, end: int) -> Iterator[Bytes]:
         if not 0 <= start <= end <= self.lengths[record]:
             raise PfpError(
-                f"{self.bwt.stored.name}: the range is not within {self.names[record]}, "
+                f"{self.index.stored.name}: the range is not within {self.names[record]}, "
                 f"which has {self.lengths[record]:,} symbols"
             )
         offset = int(self._offsets[record])
-        return self._reader.part(offset + start, offset + end)
+        return self._read(offset + start, offset + end)
+
+    @cached_property
+    def _offsets(self) -> Ints:
+        return self.index.catalog.record_offsets()
+
+    def _read(self, start: int, end: int) -> Iterator[Bytes]:
+        self.index.stored.require_unchanged()
+        for chunk in read_text(self.index.ranks, self.index.checkpoints, start, end):
+            self.index.stored.require_unchanged()
+            yield chunk
 
 
-@kernel
-def _label(positions: Ints, offsets: Ints, strands: int, shift: int) -> None:
-    for walk in range(len(offsets) - 1):
-        label = (walk // strands) << shift | walk % strands
-        for index in range(offsets[walk], offsets[walk + 1]):
-            positions[index] = positions[index] << 1 | label
-
-
-@kernel
-def _place(labelled: Ints, shift: int, first_pattern: int, offsets: Ints, hits: Hits) -> None:
-    records = len(offsets) - 1
-    record = 0
-    for index, label in enumerate(labelled):
-        position = (label & ((1 << shift) - 1)) >> 1
-        record += record + 1 < records  # in a collection of like records, most often the next
-        if not offsets[record] <= position < offsets[record + 1]:
-            record, count = 0, records
-            while count > 1:
-                half = count >> 1
-                record += half * (offsets[record + half] <= position)
-                count -= half
-        hits.pattern[index] = first_pattern + (label >> shift)
-        hits.record[index], hits.start[index] = record, position - offsets[record]
-        hits.reverse[index] = label & 1
+def _for_kernels(symbols: Bytes, offsets: Ints) -> tuple[Bytes, Ints]:
+    """Of one type, so that each kernel is compiled once."""
+    symbols = np.ascontiguousarray(symbols).view()
+    symbols.flags.writeable = False
+    return symbols, np.require(offsets, np.int64, ["C", "W"])

@@ -1,108 +1,179 @@
 """Step maps: functions that rise by one between breakpoints, as LF, psi and phi all do.
 
 A guide narrows the search for a breakpoint to a few keys, and a binary search ends it, so no
-query scans, however unevenly the keys lie.
+query scans, however unevenly the keys lie. Numbers take only the bytes that the largest needs.
 """
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from pfp._base.arrays import index_dtype
-from pfp._base.types import Ints
-from pfp._kernels.intrinsics import prefetch, signed
+from pfp._base.types import Bytes, Ints
+from pfp._formats.container import Stored, Writer
+from pfp._kernels.intrinsics import load_word, prefetch, signed
 from pfp._kernels.jit import inline, kernel
+from pfp._system.spill import Spill
 
 LANES = 64  # walks that advance in turn, so that their cache misses overlap
-_BLOCK = 1 << 20
+_BLOCK = 1 << 18
+_SPARE = np.zeros(8, np.uint8)  # so that the last number can be read as a word
+Points: TypeAlias = Iterable[tuple[Ints, Ints]]  # blocks of keys that increase from 0, with values
 
 
 class Steps(NamedTuple):
-    """Maps x to value + x - key, by the last point of a section whose key is at most x.
+    """Maps x to value + x - key, by the last point whose key is at most x."""
 
-    Each section's keys increase from 0.
-    """
-
-    points: Ints  # a key beside its value, so that both cost one cache miss
-    guide: Ints  # for each stretch of arguments, the key in force where it begins
-    bases: Ints  # by section: where its stretches begin in the guide
-    shifts: Ints  # by section: the logarithm of its stretches' length
+    points: Bytes  # a key beside its value, so that both cost one cache miss
+    guide: Bytes  # for each stretch of 2^shift arguments, the point in force where it begins
+    shift: int
+    width: int  # the bytes of a number
+    last: int  # the number of the last point
 
 
-def points_of(keys: Ints, values: Ints, largest: int) -> Ints:
-    points = empty_points(len(keys), largest)
-    points["key"], points["value"] = keys, values
-    return points
+def width_of(largest: int) -> int:
+    return (largest.bit_length() + 7) // 8
 
 
-def empty_points(count: int, largest: int) -> Ints:
-    dtype = index_dtype(largest + 1)
-    return np.zeros(count, [("key", dtype), ("value", dtype)])
+def empty_points(count: int, largest: int) -> Bytes:
+    return np.zeros(2 * width_of(largest) * count + len(_SPARE), np.uint8)
 
 
-def build_steps(points: Ints, largest: int, bounds: Ints | None = None) -> Steps:
-    """A map over 0 to `largest`; `bounds` cut the points into sections."""
-    bounds = np.array([0, len(points)]) if bounds is None else bounds
-    # Narrow points leave room for a finer guide within about 16 bytes a run.
-    keys_a_stretch = 1 if points.itemsize == 8 else 4
-    counts = np.diff(bounds).tolist()
-    shifts = np.array([(largest * keys_a_stretch // count).bit_length() for count in counts])
-    bases = np.concatenate(([0], np.cumsum((largest >> shifts) + 2)))
-    steps = Steps(points, np.empty(bases[-1], index_dtype(len(points))), bases, shifts)
-    _fill_guide(steps, bounds)
-    return steps
+def build_steps(points: Bytes, largest: int) -> Steps:
+    """A map over 0 to `largest`, from `empty_points` that have been filled."""
+    width, count, shift = _shape(len(points), largest)
+    keys = (keys for keys, _ in points_in(Steps(points, _SPARE, shift, width, count - 1)))
+    guide = np.concatenate(list(_packed(guide_blocks(keys, largest, shift), width)))
+    points.flags.writeable = guide.flags.writeable = False  # as in a file, for the same kernels
+    return Steps(points, guide, shift, width, count - 1)
 
 
-@kernel
-def _fill_guide(steps: Steps, bounds: Ints) -> None:
-    for section in range(len(steps.shifts)):
-        key, base = bounds[section], steps.bases[section]
-        for stretch in range(steps.bases[section + 1] - base):
-            begin = stretch << steps.shifts[section]
-            while key + 1 < bounds[section + 1] and steps.points[key + 1].key <= begin:
-                key += 1
-            steps.guide[base + stretch] = key
+def steps_of(keys: Ints, values: Ints, largest: int) -> Steps:
+    pairs = np.column_stack((keys, values)).ravel()
+    return build_steps(np.concatenate(list(_packed([pairs], width_of(largest)))), largest)
+
+
+def write_steps(writer: Writer, name: str, points: Points, largest: int) -> None:
+    spilled, size = Spill(), len(_SPARE)
+
+    def pairs() -> Iterator[Ints]:
+        nonlocal size
+        for keys, values in points:
+            spilled.add_narrowed(keys)
+            size += 2 * width_of(largest) * len(keys)
+            yield np.column_stack((keys, values)).ravel()
+
+    writer.add_table(name, _packed(pairs(), width_of(largest)))
+    width, _, shift = _shape(size, largest)
+    writer.add_table(f"{name}_guide", _packed(guide_blocks(spilled, largest, shift), width))
+
+
+def read_steps(stored: Stored, name: str, largest: int) -> Steps:
+    points, guide = stored.table(name), stored.table(f"{name}_guide")
+    stored.require(len(points) >= len(empty_points(1, largest)), f"its {name} are missing")
+    width, count, shift = _shape(len(points), largest)
+    is_whole = len(guide) == width * ((largest >> shift) + 2) + len(_SPARE)
+    stored.require(is_whole, f"the guide to its {name} does not fit")
+    return Steps(points, guide, shift, width, count - 1)
+
+
+def _shape(size: int, largest: int) -> tuple[int, int, int]:
+    """The width, the count and the shift, for points that take `size` bytes."""
+    width = width_of(largest)
+    count = (size - len(_SPARE)) // (2 * width)
+    return width, count, (largest // count).bit_length()
+
+
+def points_in(steps: Steps) -> Points:
+    numbers = np.ndarray(
+        (steps.last + 1, 2), "<i8", steps.points, 0, (2 * steps.width, steps.width)
+    )
+    for begin in range(0, len(numbers), _BLOCK):
+        keys, values = numbers[begin : begin + _BLOCK].T
+        yield keys & (256**steps.width - 1), values & (256**steps.width - 1)
+
+
+def _packed(blocks: Iterable[Ints], width: int) -> Iterator[Bytes]:
+    for block in blocks:
+        wide = np.ascontiguousarray(block, "<i8")
+        yield np.ndarray(len(wide), f"V{width}", wide, 0, (8,)).copy().view(np.uint8)
+    yield _SPARE
+
+
+def guide_blocks(keys: Iterable[Ints], largest: int, shift: int) -> Iterator[Ints]:
+    """For each multiple of 2^shift up to the first above `largest`, the last key not above it."""
+    stretch, passed, end = 0, 0, (largest >> shift) + 2
+    for block in filter(len, keys):
+        # Later keys are larger, so the stretches that begin up to this block's last are decided.
+        firsts = (block.astype(np.int64) + (1 << shift) - 1) >> shift
+        decided = min((int(block[-1]) >> shift) + 1, end)
+        for begin in range(stretch, decided, _BLOCK):
+            size = min(_BLOCK, decided - begin)
+            low, high = np.searchsorted(firsts, [begin, begin + size])
+            yield np.bincount(firsts[low:high] - begin, minlength=size).cumsum() + (
+                passed + low - 1
+            )
+        stretch, passed = max(stretch, decided), passed + len(block)
+    for begin in range(stretch, end, _BLOCK):
+        yield np.full(min(_BLOCK, end - begin), passed - 1)
 
 
 @inline
-def guide_slot(steps: Steps, section: int, argument: int) -> int:
-    return steps.bases[section] + (argument >> steps.shifts[section])
+def _number(steps: Steps, numbers: Bytes, index: int) -> int:
+    return signed(load_word(numbers, index * steps.width)) & ((1 << 8 * steps.width) - 1)
 
 
 @inline
-def prefetch_keys(steps: Steps, slot: int) -> None:
-    prefetch(steps.points, steps.guide[np.uint64(slot)])
-    prefetch(steps.points, steps.guide[np.uint64(slot + 1)] + 1)
+def key_of(steps: Steps, point: int) -> int:
+    return _number(steps, steps.points, 2 * point)
 
 
 @inline
-def key_at(steps: Steps, slot: int, argument: int) -> int:
-    low = signed(steps.guide[np.uint64(slot)])
-    count = steps.guide[np.uint64(slot + 1)] - low + 1
+def value_of(steps: Steps, point: int) -> int:
+    return _number(steps, steps.points, 2 * point + 1)
+
+
+@inline
+def put_point(points: Bytes, width: int, point: int, key: int, value: int) -> None:
+    for byte in range(width):
+        points[2 * point * width + byte] = key >> 8 * byte & 255
+        points[(2 * point + 1) * width + byte] = value >> 8 * byte & 255
+
+
+@inline
+def _guided(steps: Steps, argument: int, later: int) -> int:
+    return min(_number(steps, steps.guide, (argument >> steps.shift) + later), steps.last)
+
+
+@inline
+def expect_slot(steps: Steps, argument: int) -> None:
+    prefetch(steps.guide, (argument >> steps.shift) * steps.width)
+
+
+@inline
+def expect_points(steps: Steps, argument: int) -> None:
+    prefetch(steps.points, 2 * steps.width * _guided(steps, argument, 0))
+    prefetch(steps.points, 2 * steps.width * (_guided(steps, argument, 1) + 1))
+
+
+@inline
+def point_at(steps: Steps, argument: int) -> int:
+    low = _guided(steps, argument, 0)
+    count = max(_guided(steps, argument, 1) - low, 0) + 1
     while count > 4:
         half = count >> 1
-        low += half * (steps.points[np.uint64(low + half)].key <= argument)
+        low += half * (key_of(steps, low + half) <= argument)
         count -= half
     # The last few are counted, since a loop of varying length costs a mispredicted branch.
     passed = 0
     for offset in range(1, 4):
-        key = steps.points[np.uint64(low + min(offset, count - 1))].key
-        passed += (offset < count) & (key <= argument)
+        passed += (offset < count) & (key_of(steps, low + min(offset, count - 1)) <= argument)
     return low + passed
 
 
 @inline
-def value_at(steps: Steps, key: int, argument: int) -> int:
-    point = steps.points[np.uint64(key)]
-    return signed(point.value) + argument - point.key
-
-
-def follow(steps: Steps, starts: Ints, offsets: Ints, largest: int) -> Ints:
-    """Walk i visits starts[i], its image, and so on; its values fill offsets[i]:offsets[i + 1]."""
-    out = np.empty(offsets[-1], np.int64)
-    _follow(steps, starts, offsets, largest, np.empty((LANES, 3), np.int64), out)
-    return out
+def value_at(steps: Steps, point: int, argument: int) -> int:
+    return value_of(steps, point) + argument - key_of(steps, point)
 
 
 def follow_anchors(
@@ -110,13 +181,14 @@ def follow_anchors(
 ) -> Iterator[Ints]:
     """Items `start` to `end`, in blocks, of one long walk whose values at `places` are known."""
     anchor = int(np.searchsorted(places, start, "right")) - 1
-    carried = values[anchor]
-    for begin in range(int(places[anchor]), end, _BLOCK):
-        stop = min(begin + _BLOCK, end)
+    carried, lanes = values[anchor], np.empty((LANES, 2), np.int64)
+    for begin in range(int(places[anchor]), end, 4 * _BLOCK):
+        stop = min(begin + 4 * _BLOCK, end)
         # One item too many, which starts the next block between two anchors.
         low, high = np.searchsorted(places, [begin, stop], "right")
         offsets = np.concatenate(([begin], places[low:high], [stop + 1])) - begin
-        block = follow(steps, np.append(carried, values[low:high]), offsets, largest)
+        block = np.empty(offsets[-1], np.int64)
+        _follow(steps, np.append(carried, values[low:high]), offsets, largest, lanes, block)
         carried = block[-1]
         yield block[max(start - begin, 0) : -1]
 
@@ -125,26 +197,24 @@ def follow_anchors(
 def _follow(
     steps: Steps, starts: Ints, offsets: Ints, largest: int, lanes: Ints, out: Ints
 ) -> None:
-    at, end, slot = 0, 1, 2  # the columns of `lanes`
+    """Walk i visits starts[i], its image, and so on; its values fill offsets[i]:offsets[i + 1]."""
+    at, end = 0, 1  # the columns of `lanes`
     walk, active = 0, 0
     while active or walk < len(starts):
         while active < LANES and walk < len(starts):
             if offsets[walk] < offsets[walk + 1]:
                 out[offsets[walk]] = starts[walk]
                 lanes[active, at], lanes[active, end] = offsets[walk], offsets[walk + 1] - 1
-                lanes[active, slot] = guide_slot(steps, 0, starts[walk])
                 active += lanes[active, at] < lanes[active, end]
             walk += 1
         for lane in range(active):
-            prefetch_keys(steps, lanes[lane, slot])
+            expect_points(steps, out[lanes[lane, at]])
         kept = 0
         for lane in range(active):
             index, last = lanes[lane, at], lanes[lane, end]
-            argument = out[index]
-            value = value_at(steps, key_at(steps, lanes[lane, slot], argument), argument)
+            value = value_at(steps, point_at(steps, out[index]), out[index])
             out[index + 1] = value = min(value, largest)  # samples that lie cannot lead outside
             lanes[kept, at], lanes[kept, end] = index + 1, last
-            lanes[kept, slot] = guide_slot(steps, 0, value)
-            prefetch(steps.guide, lanes[kept, slot])
+            expect_slot(steps, value)
             kept += index + 1 < last
         active = kept

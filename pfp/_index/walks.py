@@ -8,67 +8,99 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pfp._base.arrays import index_dtype, offsets_of
+from pfp._base.arrays import offsets_of
 from pfp._base.errors import PfpError
 from pfp._base.types import Bytes, Ints
 from pfp._formats.run_files import RunFile
+from pfp._index.files import IndexFile
 from pfp._index.steps import (
     LANES,
     Steps,
     build_steps,
+    empty_points,
+    expect_points,
+    expect_slot,
     follow_anchors,
-    guide_slot,
-    key_at,
-    points_of,
-    prefetch_keys,
+    key_of,
+    point_at,
+    put_point,
+    steps_of,
     value_at,
+    width_of,
 )
-from pfp._kernels.intrinsics import prefetch, signed
+from pfp._kernels.intrinsics import signed
 from pfp._kernels.jit import kernel
-from pfp._model.runs import NO_SAMPLES, Runs, concatenate
+from pfp._model.runs import NO_SAMPLES, Runs
 from pfp._system.progress import progress
 
 _SPACING_BITS = 13
 _WALKS_AT_ONCE = 1024
-_LANE = np.dtype([(name, np.int64) for name in ("walk", "taken", "row", "slot")])
+_LANE = np.dtype([(name, np.int64) for name in ("walk", "taken", "row")])
 _WALK = np.dtype([(name, np.int64) for name in ("length", "next")])
 
 
-class TextReader:
-    """Reads the text by psi, the inverse of LF."""
+def whole_text(bwt: RunFile) -> Iterator[Bytes]:
+    """The text by psi, after proving that there is one. An index's checkpoints are checked too."""
+    n, psi = bwt.catalog.n, _run_map(bwt, inverse=True)
+    distances = _survey(bwt, psi, NO_SAMPLES, NO_SAMPLES)
+    order = np.argsort(distances)  # row 0 is first, one step before the text
+    positions, rows = _known_rows(bwt)
+    symbols = np.flatnonzero(np.diff(bwt.f_array))
+    done = 0
+    for block in follow_anchors(psi, distances[order] - 1, order << _SPACING_BITS, 0, n, n):
+        low, high = np.searchsorted(positions, [done, done + len(block)])
+        are_right = np.array_equal(block[positions[low:high] - done], rows[low:high])
+        bwt.stored.require(are_right, f"a checkpoint after {done:,} is wrong")
+        done += len(block)
+        out = np.empty(len(block), np.uint8)
+        _look_up(bwt.f_array[symbols], symbols, block, out)
+        yield out
 
-    def __init__(self, bwt: RunFile, lf: Steps) -> None:
-        self._bwt = bwt
-        n = bwt.catalog.n
-        self._psi = build_steps(points_of(lf.points["value"], lf.points["key"], n), n)
 
-    def part(self, start: int, end: int) -> Iterator[Bytes]:
-        """text[start:end] of an index, from the last checkpoint before it."""
-        positions, rows = self._bwt.checkpoints
-        for block in follow_anchors(self._psi, positions, rows, start, end, self._bwt.catalog.n):
-            yield self._first_symbols(block)
+def _known_rows(bwt: RunFile) -> tuple[Ints, Ints]:
+    """The increasing positions whose rows an index's checkpoints state, and those rows."""
+    if not isinstance(bwt, IndexFile):
+        return NO_SAMPLES, NO_SAMPLES
+    points = bwt.checkpoints
+    gaps = points[points["above"] > 0]
+    positions = np.append(points["position"], gaps["above"] - 1)
+    order = np.argsort(positions)
+    return positions[order], np.append(points["row"], gaps["row"] - 1)[order]
 
-    def whole(self) -> Iterator[Bytes]:
-        """The text, after proving that there is one. An index's checkpoints are checked too."""
-        bwt, n = self._bwt, self._bwt.catalog.n
-        distances = _survey(bwt, self._psi, NO_SAMPLES, NO_SAMPLES)
-        order = np.argsort(distances)  # row 0 is first, one step before the text
-        positions, rows = bwt.checkpoints if bwt.stored.kind == "index" else (NO_SAMPLES,) * 2
-        done = 0
-        for block in follow_anchors(
-            self._psi, distances[order] - 1, order << _SPACING_BITS, 0, n, n
-        ):
-            low, high = np.searchsorted(positions, [done, done + len(block)])
-            are_right = np.array_equal(block[positions[low:high] - done], rows[low:high])
-            bwt.stored.require(are_right, f"a checkpoint after {done:,} is wrong")
-            done += len(block)
-            yield self._first_symbols(block)
 
-    def _first_symbols(self, rows: Ints) -> Bytes:
-        symbols = np.flatnonzero(np.diff(self._bwt.f_array))
-        out = np.empty(len(rows), np.uint8)
-        _look_up(self._bwt.f_array[symbols], symbols, rows, out)
-        return out
+def _run_map(bwt: RunFile, *, inverse: bool) -> Steps:
+    """LF with a point for each run, or its inverse psi. A last point ends the rows."""
+    rows = bwt.catalog.n + 1
+    points, width = empty_points(bwt.runs + 1, rows), width_of(rows)
+    points[2 * width * bwt.runs :][:width] = list(rows.to_bytes(width, "little"))
+    cursors, targets, run, row = offsets_of(bwt.symbol_runs), bwt.f_array.copy(), 0, 0
+    for runs in bwt.blocks():
+        row = _place(runs.symbols, runs.lengths, run, row, cursors, targets, inverse, points, width)
+        run += len(runs.symbols)
+    return build_steps(points, rows)
+
+
+@kernel
+def _place(
+    symbols: Bytes,
+    lengths: Ints,
+    run: int,
+    row: int,
+    cursors: Ints,
+    targets: Ints,
+    inverse: bool,
+    points: Bytes,
+    width: int,
+) -> int:
+    for index, symbol in enumerate(symbols):
+        if inverse:
+            put_point(points, width, cursors[symbol], targets[symbol], row)
+        else:
+            put_point(points, width, run + index, row, targets[symbol])
+        cursors[symbol] += 1
+        targets[symbol] += lengths[index]
+        row += lengths[index]
+    return row
 
 
 @kernel
@@ -81,19 +113,29 @@ def _look_up(first_rows: Ints, symbols: Ints, rows: Ints, out: Bytes) -> None:
         out[index] = symbols[low]
 
 
-def back_step(bwt: RunFile) -> Runs:
+def back_step(bwt: RunFile) -> Iterator[Runs]:
     """The runs with their samples, by the paper's "bwtscan": one LF step for every symbol."""
-    n = bwt.catalog.n
-    runs = concatenate(bwt.blocks())
-    by_symbol = np.argsort(runs.symbols, kind="stable")
-    targets = np.zeros(len(by_symbol) + 1, index_dtype(n + 1))
-    targets[by_symbol] = offsets_of(runs.lengths[by_symbol])[:-1]
-    lf = build_steps(points_of(offsets_of(runs.lengths), targets, n), n)
-    first, last = np.empty((2, len(by_symbol), 2), np.int64)
-    distances = _survey(bwt, lf, first.ravel(), last.ravel())
-    return runs._replace(
-        first=n - distances[first[:, 0]] - first[:, 1], last=n - distances[last[:, 0]] - last[:, 1]
-    )
+    first, last = np.empty((2, bwt.runs, 2), np.int64)
+    distances = _survey(bwt, _run_map(bwt, inverse=False), first.ravel(), last.ravel())
+
+    def sampled() -> Iterator[Runs]:
+        done = 0
+        for runs in bwt.blocks():
+            ends = (end[done : done + len(runs.symbols)].T for end in (first, last))
+            yield Runs(
+                *runs[:2], *(bwt.catalog.n - distances[walk] - taken for walk, taken in ends)
+            )
+            done += len(runs.symbols)
+
+    return sampled()
+
+
+def suffix_array(runs: Runs) -> Iterator[Ints]:
+    """The suffix array of a sampled BWT, without the terminator's row, in blocks."""
+    rows = offsets_of(runs.lengths)
+    n, order = int(rows[-1]) - 1, np.argsort(runs.last)
+    below = steps_of(runs.last[order], np.roll(runs.first, -1)[order], n + 1)
+    return follow_anchors(below, rows[:-1], runs.first, 1, n + 1, n)
 
 
 def _survey(bwt: RunFile, steps: Steps, first: Ints, last: Ints) -> Ints:
@@ -113,8 +155,8 @@ def _survey(bwt: RunFile, steps: Steps, first: Ints, last: Ints) -> Ints:
     distances = np.empty(len(walks), np.int64)
     if (cycle := _link(walks, distances)) != rows:
         raise PfpError(
-            f"{bwt.stored.name}: not the BWT of any text, so damaged or cut short: "
-            f"it leads back to its start after {cycle:,} of {rows:,} rows"
+            f"{bwt.stored.name}: not the BWT of any text, so damaged, cut or of many "
+            f"strings: it leads back to its start after {cycle:,} of {rows:,} rows"
         )
     return distances
 
@@ -128,21 +170,19 @@ def _walk(
         while active < LANES and walk < end:
             lane = lanes[active]
             lane.walk, lane.taken, lane.row = walk, 0, walk << bits
-            lane.slot = guide_slot(steps, 0, lane.row)
             active, walk = active + 1, walk + 1
         for index in range(active):
-            prefetch_keys(steps, lanes[index].slot)
+            expect_points(steps, lanes[index].row)
         for index in range(active - 1, -1, -1):
             lane = lanes[index]
-            run = key_at(steps, lane.slot, lane.row)
-            if len(first) and lane.row == steps.points[run].key:
+            run = point_at(steps, lane.row)
+            if len(first) and lane.row == key_of(steps, run):
                 first[2 * run], first[2 * run + 1] = lane.walk, lane.taken
-            if len(last) and lane.row + 1 == steps.points[run + 1].key:
+            if len(last) and lane.row + 1 == key_of(steps, run + 1):
                 last[2 * run], last[2 * run + 1] = lane.walk, lane.taken
             lane.row = value_at(steps, run, lane.row)
             lane.taken += 1
-            lane.slot = guide_slot(steps, 0, lane.row)
-            prefetch(steps.guide, lane.slot)
+            expect_slot(steps, lane.row)
             if lane.row & ((1 << bits) - 1) == 0:
                 walks[lane.walk].length, walks[lane.walk].next = lane.taken, lane.row >> bits
                 active -= 1

@@ -18,9 +18,16 @@ else:
 signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 
-def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
-    data = context.make_array(array_type)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [index]), cgutils.voidptr_t)
+def address_of(
+    context: Any, builder: Any, array_type: Any, array: Any, index: Any, size: int = 0
+) -> Any:
+    """The address of array[index]. With bounds checks on, `size` bytes from there are checked."""
+    view = context.make_array(array_type)(context, builder, array)
+    if size and context.enable_boundscheck:
+        last = builder.add(index, ir.IntType(64)(8 * size // array_type.dtype.bitwidth - 1))
+        for position in (index, last):
+            cgutils.do_boundscheck(context, builder, position, view.nitems)
+    return builder.bitcast(builder.gep(view.data, [index]), cgutils.voidptr_t)
 
 
 @intrinsic
@@ -28,12 +35,7 @@ def load_word(_typing: Any, array: Any, index: Any) -> Any:
     """The 8 bytes that begin at array[index], as a little-endian uint64."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        if context.enable_boundscheck:
-            view = context.make_array(array)(context, builder, arguments[0])
-            last = builder.add(arguments[1], ir.IntType(64)(64 // array.dtype.bitwidth - 1))
-            for position in (arguments[1], last):
-                cgutils.do_boundscheck(context, builder, position, view.nitems)
-        address = _address(context, builder, signature.args[0], *arguments)
+        address = address_of(context, builder, signature.args[0], arguments[0], arguments[1], 8)
         return builder.load(builder.bitcast(address, ir.IntType(64).as_pointer()), align=1)
 
     return types.uint64(array, types.int64), generate
@@ -44,7 +46,7 @@ def prefetch(_typing: Any, array: Any, index: Any) -> Any:
     """Start to load the cache line of flat element `index`, which may be out of bounds."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _address(context, builder, signature.args[0], *arguments)
+        address = address_of(context, builder, signature.args[0], *arguments)
         flag = ir.IntType(32)
         function_type = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, flag, flag, flag])
         function = cgutils.get_or_insert_function(builder.module, function_type, "llvm.prefetch.p0")
@@ -61,8 +63,8 @@ def copy(_typing: Any, target: Any, at: Any, source: Any, start: Any, count: Any
         return None
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        destination = _address(context, builder, target, *arguments[0:2])
-        origin = _address(context, builder, source, *arguments[2:4])
+        destination = address_of(context, builder, target, *arguments[0:2])
+        origin = address_of(context, builder, source, *arguments[2:4])
         cgutils.raw_memmove(builder, destination, origin, arguments[4], target.dtype.bitwidth // 8)
         return context.get_dummy_value()
 
@@ -74,8 +76,8 @@ def equal(_typing: Any, left: Any, at: Any, right: Any, start: Any, count: Any) 
     """Whether two stretches of `count` bytes are the same, by the C library's vector code."""
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        one = _address(context, builder, left, *arguments[0:2])
-        other = _address(context, builder, right, *arguments[2:4])
+        one = address_of(context, builder, left, *arguments[0:2])
+        other = address_of(context, builder, right, *arguments[2:4])
         verdict = ir.IntType(32)
         function_type = ir.FunctionType(
             verdict, [cgutils.voidptr_t, cgutils.voidptr_t, ir.IntType(64)]
@@ -96,3 +98,34 @@ def byte_swap(_typing: Any, word: Any) -> Any:
         return builder.bswap(arguments[0])
 
     return types.uint64(types.uint64), generate
+
+
+@intrinsic
+def count_ones(_typing: Any, word: Any) -> Any:
+    """How many of an integer's 64 bits are set."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(types.int64), generate
+
+
+@intrinsic
+def find_byte(_typing: Any, array: Any, start: Any, byte: Any) -> Any:
+    """The first place of a byte in array[start:], or the array's length, by the C library."""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        word, pointer = ir.IntType(64), cgutils.voidptr_t
+        left = builder.sub(
+            context.make_array(array)(context, builder, arguments[0]).nitems, arguments[1]
+        )
+        begin = address_of(context, builder, array, *arguments[:2])
+        function_type = ir.FunctionType(pointer, [pointer, ir.IntType(32), word])
+        function = cgutils.get_or_insert_function(builder.module, function_type, "memchr")
+        found = builder.call(function, [begin, builder.trunc(arguments[2], ir.IntType(32)), left])
+        distance = builder.sub(builder.ptrtoint(found, word), builder.ptrtoint(begin, word))
+        return builder.add(
+            arguments[1], builder.select(cgutils.is_null(builder, found), left, distance)
+        )
+
+    return types.int64(array, types.int64, types.int64), generate

@@ -3,16 +3,16 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pfp._base.errors import UsageError
 from pfp._base.types import Bytes, StrPath
 from pfp._bwt.build import sort_parse, text_runs
 from pfp._formats.bigbwt import ParsedText
-from pfp._formats.bwt_input import read_bwt
 from pfp._formats.container import has_magic
 from pfp._formats.parse_files import KeptText, write_parse
+from pfp._index.files import IndexFile, read_bwt, write_index
 from pfp._index.walks import back_step
 from pfp._model.text import TextSource
 from pfp._parse.model import Parse
@@ -35,7 +35,6 @@ class FromParse:
 
     def is_kept(self) -> bool:
         """A prefix is often the name of the text itself, so the other files decide."""
-
         return has_magic(self.path) or (
             Path(self.path).exists() and not Path(f"{self.path}.dict").exists()
         )
@@ -120,13 +119,27 @@ def _parse(
 
 
 def _convert(path: StrPath, sinks: Sinks, stats: Stats) -> None:
-
     with stats.phase("read"):
         bwt = read_bwt(path)
-    runs = bwt.blocks(samples=bwt.has_samples and sinks.outputs.want_samples)
-    if sinks.outputs.need_samples and not bwt.has_samples:
-        with stats.phase("bwtscan"):
-            runs = iter([back_step(bwt)])
+    stats.facts.update(n=bwt.catalog.n, records=len(bwt.catalog.records), runs=bwt.runs)
+    outputs = sinks.outputs
+    if isinstance(bwt, IndexFile) and outputs.form == "index":
+        if bwt.can_locate:
+            distance = outputs.sample_distance or (None if bwt.has_samples else bwt.distance)
+            outputs = replace(outputs, locate=True, sample_distance=distance)
+            sinks = replace(sinks, outputs=outputs)
+        has_all = outputs.locate == bwt.can_locate and outputs.sample_distance in (
+            None,
+            bwt.distance,
+        )
+        if has_all and not (bwt.has_samples or outputs.ssa or outputs.esa or outputs.sa):
+            with stats.phase("emit"):
+                write_index(sinks.streams["bwt"], bwt.contents(), compressed=outputs.compressed)
+            return
+    if outputs.want_samples and not bwt.has_samples:
+        with stats.phase("bwtscan"):  # which also proves that it is the BWT of one text
+            runs = back_step(bwt)
+    else:
+        runs = bwt.blocks(samples=outputs.want_samples)
     with stats.phase("emit"):
-        count = sinks.write(runs, bwt.catalog)
-    stats.facts.update(n=bwt.catalog.n, records=len(bwt.catalog.records), runs=count)
+        sinks.write(runs, bwt.catalog)

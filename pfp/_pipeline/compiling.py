@@ -1,22 +1,19 @@
 """Filling the kernel cache, by running every kernel on a tiny input."""
 
-import io
 import logging
+import os
 import random
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import numpy as np
-
-from pfp._formats.container import Stored
-from pfp._formats.run_files import RunFile, RunWriter
-from pfp._index.searcher import Searcher
-from pfp._model.runs import Runs
-from pfp._model.text import Catalog
+from pfp._model.text import TextOptions
 from pfp._pipeline.build import FromBwt, Origin, build
 from pfp._pipeline.convert import verify
+from pfp._pipeline.extraction import extract_regions
+from pfp._pipeline.filtering import Filter, filter_reads
 from pfp._pipeline.inputs import Haplotypes
-from pfp._pipeline.queries import Query, locate_patterns
+from pfp._pipeline.mems import MemOptions, print_mems
+from pfp._pipeline.queries import Query, count_patterns, locate_patterns
 from pfp._pipeline.settings import Settings
 from pfp._pipeline.sinks import Outputs, open_sinks
 from pfp._system.stats import Stats
@@ -31,7 +28,6 @@ def compile_kernels() -> None:
     try:
         with TemporaryDirectory() as folder:
             _run_commands(Path(folder))
-        _search_wide_index()
     finally:
         log.setLevel(level)
 
@@ -50,20 +46,21 @@ def _run_commands(folder: Path) -> None:
     run(reference, Outputs(bwt=bwt))
     run(FromBwt(bwt), Outputs(bwt=index, form="index", locate=True))
     verify(reference, index, Settings())
-    (folder / "patterns").write_text("ACGT\n")
+    _search(reference, folder)
+
+
+def _search(reference: Path, folder: Path) -> None:
+    index, out, reads, mates = (folder / name for name in ("y.pfi", "out", "reads", "mates"))
+    settings = Settings(text=TextOptions(reverse_complements=True))
+    with open_sinks(Outputs(bwt=index, form="index", locate=True), []) as sinks:
+        build(reference, sinks, settings, Stats())
+    for path in (reads, mates):
+        path.write_text("ACGT\n")
     query = Query(
-        index=index, patterns=folder / "patterns", output=folder / "hits.bed",
-        stats=None, both_strands=False, threads=1,
-    )  # fmt: skip
+        index=index, patterns=reads, output=out, stats=None, both_strands=False, threads=1
+    )
+    count_patterns(query, Stats())
     locate_patterns(query, None, Stats())
-
-
-def _search_wide_index() -> None:
-    """A text of 2^32 equal symbols has only two runs, but needs the 64-bit kernels."""
-    n, stream = 2**32, io.BytesIO()
-    writer = RunWriter(stream, "index", samples=True)
-    writer.add(Runs(np.array([65, 0], np.uint8), *np.array([[n, 1], [n, 0], [1, 0]])))
-    writer.finish(Catalog.of_raw_text("text", n))
-    searcher = Searcher(RunFile(Stored(stream.getvalue(), "index")))
-    searcher.prepare_to_locate()
-    list(searcher.extract(0, 0, 1))
+    extract_regions(index, ["contig:1-9"], out)
+    print_mems(index, [reads], out, None, MemOptions(min_length=1, positions=1), Stats())
+    filter_reads(Filter(index=index, reads=[reads, mates], matched=[out, os.devnull]), Stats())

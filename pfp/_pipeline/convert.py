@@ -8,12 +8,11 @@ import numpy as np
 
 from pfp._base.errors import PfpError
 from pfp._base.types import Bytes, StrPath
-from pfp._formats.bwt_input import read_bwt
 from pfp._formats.container import Stored, has_magic
 from pfp._formats.plain import expand
 from pfp._formats.run_files import RunFile
-from pfp._index.search import load_lf
-from pfp._index.walks import TextReader, back_step
+from pfp._index.files import TABLES, IndexFile, gather_contents, read_bwt
+from pfp._index.walks import back_step, whole_text
 from pfp._model.text import Records
 from pfp._pipeline.build import FromParse, files_of, open_origin
 from pfp._pipeline.inputs import Inputs
@@ -30,7 +29,7 @@ def write_text(origin: Inputs | FromParse, output: StrPath, settings: Settings) 
 def invert_bwt(path: StrPath, output: StrPath) -> None:
     with open_output(output, [path]) as stream:
         bwt = read_bwt(path)
-        _copy(_text_of(bwt), stream, bwt.catalog.n)
+        _copy(whole_text(bwt), stream, bwt.catalog.n)
 
 
 def _copy(chunks: Iterable[Bytes], stream: BinaryIO, size: int | None) -> None:
@@ -38,11 +37,6 @@ def _copy(chunks: Iterable[Bytes], stream: BinaryIO, size: int | None) -> None:
         for chunk in chunks:
             stream.write(chunk.data)
             advance(len(chunk))
-
-
-def _text_of(bwt: RunFile) -> Iterator[Bytes]:
-
-    return TextReader(bwt, load_lf(bwt)).whole()
 
 
 def verify(inputs: Inputs, path: StrPath, settings: Settings) -> int:
@@ -55,7 +49,7 @@ def verify(inputs: Inputs, path: StrPath, settings: Settings) -> int:
         n = bwt.catalog.n
         with progress("Verifying", n) as advance:
             offset = 0
-            for given, stored in _side_by_side(source.chunks(), _text_of(bwt)):
+            for given, stored in _side_by_side(source.chunks(), whole_text(bwt)):
                 if len(given) != len(stored):
                     longer = "its text" if len(stored) else "the input"
                     raise PfpError(
@@ -69,8 +63,8 @@ def verify(inputs: Inputs, path: StrPath, settings: Settings) -> int:
                 advance(len(given))
     if bwt.catalog.options.format == source.options.format == "sequences":
         _require_same_records(path, bwt.catalog.records, source.records)
-    if bwt.has_samples:
-        _verify_samples(bwt)
+    if isinstance(bwt, IndexFile):
+        _verify_tables(bwt)
     return n
 
 
@@ -93,13 +87,21 @@ def _require_same_records(path: StrPath, stored: Records, given: Records) -> Non
         )
 
 
-def _verify_samples(bwt: RunFile) -> None:
-
-    expected, done = back_step(bwt), 0
-    for runs in bwt.blocks(samples=True):
-        if not all(map(np.array_equal, runs, expected.slice(done, done + len(runs.symbols)))):
-            raise PfpError(f"{bwt.stored.name}: a suffix-array sample after run {done:,} is wrong")
-        done += len(runs.symbols)
+def _verify_tables(index: IndexFile) -> None:
+    """Its runs and checkpoints are right by now, so make the rest anew from them and compare."""
+    if index.has_samples:  # the first version
+        for stored, expected in zip(index.blocks(samples=True), back_step(index), strict=True):
+            index.stored.require(all(map(np.array_equal, stored, expected)), "a sample is wrong")
+    elif index.can_locate or index.is_mapped:
+        contents, mapped = index.contents(), index.mapped()
+        if index.can_locate:
+            distance = index.distance
+            made = gather_contents(back_step(index), index.catalog, locate=True, distance=distance)
+            contents = contents._replace(samples=made.samples)
+        anew = IndexFile.of_contents(contents, index.stored.name)
+        for name in filter(anew.stored.has, TABLES):
+            is_same = anew.stored.table(name).data == mapped.stored.table(name).data
+            index.stored.require(is_same, f"its table of {name} is not that of its BWT")
 
 
 def describe_file(path: StrPath, *, digest: bool) -> dict[str, Any]:
@@ -112,7 +114,7 @@ def describe_file(path: StrPath, *, digest: bool) -> dict[str, Any]:
         facts |= {key: value for key, value in stored.metadata.items() if key != "blocks"}
         facts["records"] = len(stored.array("record_lengths", np.int64))
     if stored.kind in ("rle", "index", "runs"):
-        bwt = RunFile(stored)
+        bwt = IndexFile(stored) if stored.kind == "index" else RunFile(stored)
         counts = enumerate(np.diff(bwt.f_array).tolist())
         facts |= {"n": bwt.catalog.n, "runs": bwt.runs}
         facts["symbols"] = {chr(symbol): count for symbol, count in counts if symbol and count}
@@ -122,7 +124,6 @@ def describe_file(path: StrPath, *, digest: bool) -> dict[str, Any]:
 
 
 def _digest(bwt: RunFile) -> str:
-
     digest = hashlib.sha256()
     for runs in bwt.blocks():
         for chunk in expand(runs):

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from pfp._base.types import Bytes, StrPath
 from pfp._index.searcher import Searcher
-from pfp._pipeline.queries import open_index
 from pfp._system.output import open_output
 
 _LINE_WIDTH = 60
@@ -15,7 +14,7 @@ _RANGE = re.compile(r"(.*):(\d[\d,]*)-(\d[\d,]*)")
 
 def extract_regions(index: StrPath, regions: Sequence[str], output: StrPath) -> None:
     with open_output(output, [index]) as stream:
-        searcher = open_index(index)
+        searcher = Searcher.read(index)
         # Every region is checked before the first is written.
         texts = [searcher.extract(*_resolve(searcher, region)) for region in regions]
         for region, chunks in zip(regions, texts, strict=True):
@@ -25,7 +24,7 @@ def extract_regions(index: StrPath, regions: Sequence[str], output: StrPath) -> 
 
 def _resolve(searcher: Searcher, region: str) -> tuple[int, int, int]:
     """A whole name wins, since names such as 20:1000001-4000000 look like ranges."""
-    if region not in searcher.names and (found := _RANGE.fullmatch(region)):
+    if region not in searcher.records and (found := _RANGE.fullmatch(region)):
         first, last = (int(number.replace(",", "")) for number in found.groups()[1:])
         return searcher.record_named(found[1]), first - 1, last
     record = searcher.record_named(region)

@@ -49,7 +49,7 @@ def merge_shards(
     paths: Sequence[StrPath], expected: int | None, output: StrPath, threads: int
 ) -> None:
     with open_output(output, paths) as stream:
-        ordered = _in_order(paths, "parse", expected, _parse_settings)
+        ordered = in_order(paths, "parse", expected, _parse_settings)
         parses = (read_parse(Stored.read(path, "parse")) for path in ordered)
         first = next(parses)
         collection = Collection(first.options, first.catalog.options, threads, Budget())
@@ -113,7 +113,7 @@ def gather_shards(paths: Sequence[StrPath], outputs: Outputs) -> None:
             yield from shard.blocks(samples=outputs.want_samples)
 
     with open_sinks(outputs, paths) as sinks:
-        ordered = _in_order(paths, "runs", None, _run_settings)
+        ordered = in_order(paths, "runs", None, _run_settings)
         sinks.write(maximal(blocks(ordered)), read_catalog(Stored.read(ordered[0], "runs")))
 
 
@@ -125,7 +125,7 @@ def _run_settings(stored: Stored) -> dict[str, Any]:
     return {"sorted parse": stored.metadata.get("sorted_parse")}
 
 
-def _in_order(
+def in_order(
     paths: Sequence[StrPath],
     kind: Kind,
     expected: int | None,

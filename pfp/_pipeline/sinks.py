@@ -1,19 +1,20 @@
 """Where a stream of runs goes."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import BinaryIO, Literal
 
-import numpy as np
-
-from pfp._base.arrays import offsets_of
 from pfp._base.errors import PfpError, UsageError
 from pfp._base.types import StrPath
-from pfp._formats.five_bytes import five_bytes, require_five_bytes
+from pfp._formats.five_bytes import five_bytes, require_five_bytes, tap_run_ends
 from pfp._formats.plain import expand
 from pfp._formats.run_files import RunWriter
-from pfp._index.samples import suffix_array
+from pfp._index.files import gather_contents, write_index
+from pfp._index.sampling import LARGEST_DISTANCE
+from pfp._index.walks import suffix_array
+from pfp._model.options import positive
 from pfp._model.runs import Runs, concatenate
 from pfp._model.text import Catalog
 from pfp._system.output import open_outputs
@@ -29,11 +30,20 @@ class Outputs:
     bwt: StrPath | None = None
     form: Form = "plain"
     locate: bool = False
+    sample_distance: int | None = None
+    compressed: bool = False
     ssa: StrPath | None = None
     esa: StrPath | None = None
     sa: StrPath | None = None
     kept_parse: StrPath | None = None
     stats: StrPath | None = None
+
+    def __post_init__(self) -> None:
+        if self.sample_distance is not None:
+            if positive("the sample distance", self.sample_distance) > LARGEST_DISTANCE:
+                raise UsageError(f"the sample distance can be at most {LARGEST_DISTANCE:,}")
+            object.__setattr__(self, "sample_distance", int(self.sample_distance))
+            object.__setattr__(self, "locate", True)
 
     @property
     def need_samples(self) -> bool:
@@ -70,55 +80,49 @@ class Sinks:
         for role in self.streams.keys() & {"ssa", "esa", "sa"}:
             require_five_bytes(catalog.n, self.streams[role].name)
             blocks = self._tap_samples(blocks, role)
-        if "bwt" in self.streams:
-            is_plain = self.outputs.form == "plain"
-            blocks = self._tap_plain(blocks) if is_plain else self._tap_encoded(blocks, catalog)
-        count, rows = 0, 0
-        with progress("Writing the BWT", catalog.n + 1) as advance:
+        tally = _RowCount(catalog.n + 1)
+        blocks, stream, outputs = tally.checked(blocks), self.streams.get("bwt"), self.outputs
+        if stream is None:
+            deque(blocks, maxlen=0)
+        elif outputs.form == "index":
+            distance = outputs.sample_distance
+            contents = gather_contents(blocks, catalog, locate=outputs.locate, distance=distance)
+            write_index(stream, contents, compressed=outputs.compressed)
+        elif outputs.form == "rle":
+            writer = RunWriter(stream, "rle", samples=False)
             for runs in blocks:
-                count += len(runs.symbols)
-                rows += (length := int(runs.lengths.sum()))
-                advance(length)
-        if rows != catalog.n + 1:
-            raise PfpError(
-                f"the BWT came to {rows:,} rows, not {catalog.n + 1:,}: an input is damaged"
-            )
-        return count
-
-    def _tap_plain(self, blocks: Iterable[Runs]) -> Iterator[Runs]:
-
-        for runs in blocks:
-            for chunk in expand(runs):
-                self.streams["bwt"].write(chunk.data)
-            yield runs
-
-    def _tap_encoded(self, blocks: Iterable[Runs], catalog: Catalog) -> Iterator[Runs]:
-
-        kind: Literal["index", "rle"] = "index" if self.outputs.form == "index" else "rle"
-        writer = RunWriter(self.streams["bwt"], kind, samples=self.outputs.locate)
-        for runs in blocks:
-            writer.add(runs)
-            yield runs
-        writer.finish(catalog)
+                writer.add(runs)
+            writer.finish(catalog)
+        else:
+            stream.writelines(chunk.data for runs in blocks for chunk in expand(runs))
+        return tally.runs
 
     def _tap_samples(self, blocks: Iterable[Runs], role: str) -> Iterator[Runs]:
         if role == "sa":
             return _tap_suffix_array(blocks, self.streams[role])
-        return _tap_run_ends(blocks, self.streams[role], at_start=role == "ssa")
+        return tap_run_ends(blocks, self.streams[role], at_start=role == "ssa")
 
 
-def _tap_run_ends(blocks: Iterable[Runs], stream: BinaryIO, *, at_start: bool) -> Iterator[Runs]:
-    row = 0
-    for runs in blocks:
-        rows = offsets_of(runs.lengths) + row
-        pairs = (rows[:-1], runs.first) if at_start else (rows[1:] - 1, runs.last)
-        stream.write(five_bytes(np.column_stack(pairs).ravel(), stream.name))
-        row = int(rows[-1])
-        yield runs
+@dataclass
+class _RowCount:
+    expected: int
+    runs: int = 0
+
+    def checked(self, blocks: Iterable[Runs]) -> Iterator[Runs]:
+        rows = 0
+        with progress("Writing the BWT", self.expected) as advance:
+            for runs in blocks:
+                self.runs += len(runs.symbols)
+                rows += (length := int(runs.lengths.sum()))
+                advance(length)
+                yield runs
+        if rows != self.expected:
+            raise PfpError(
+                f"the BWT came to {rows:,} rows, not {self.expected:,}: an input is damaged"
+            )
 
 
 def _tap_suffix_array(blocks: Iterable[Runs], stream: BinaryIO) -> Iterator[Runs]:
-
     runs = concatenate(blocks)
     for block in suffix_array(runs):
         stream.write(five_bytes(block, stream.name))

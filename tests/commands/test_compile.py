@@ -22,6 +22,13 @@ for command in (
     "consensus -f ref.fa v.vcf.gz -t 2 -o h.fa",
     "index --reference ref.fa --vcf v.vcf.gz --reverse-complements --locate -t 2 -p auto -o x.pfi",
     "locate x.pfi patterns --both-strands --max-hits 3 -o hits",
+    "count x.pfi h.fa -o counts",
+    "presence x.pfi patterns --long -o table",
+    "mem x.pfi patterns h.fa -l 5 --bed -p 2 -o mems",
+    "mem x.pfi h.fa --gap 5 -o mems",
+    "filter x.pfi h.fa --matched reads.gz",
+    "index --from-bwt x.pfi --compressed -o small.pfi",
+    "count small.pfi patterns -o counts",
     "bwt h.fa -t 2 -w 6 -p 20 --hash bigbwt --keep-parse x.pfp -s -e -S",
     "index --from-bwt h.fa.bwt --locate",
     "parse h.fa -o x",
@@ -44,7 +51,7 @@ def test_compile_leaves_nothing_for_a_timed_command_to_compile():
 def test_the_kernels_stay_within_their_arrays():
     """Kernels check no bounds, so the property tests run once more with Numba's checks on."""
     tests = Path(__file__).parent.parent
-    wide = "64_bit or any_bytes or beyond"  # they would compile all kernels a second time
+    wide = "64_bit or beyond_2_to_the_32"  # they would compile all kernels a second time
     checked = subprocess.run(
         [
             sys.executable,
