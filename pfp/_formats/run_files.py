@@ -74,7 +74,9 @@ class RunFile:
         self.symbol_runs = stored.array("symbol_runs", np.int64)
         self.f_array = stored.array("f_array", np.int64)  # the rows before each symbol's
         with stored.decoding():  # at both ends of every run; an index keeps fewer since version 2
-            self.has_samples = bool(stored.metadata["samples"]) and "sample_distance" not in stored.metadata
+            self.has_samples = (
+                bool(stored.metadata["samples"]) and "sample_distance" not in stored.metadata
+            )
         has_tables = len(self.symbol_runs) == 256 and len(self.f_array) == 257
         stored.require(has_tables and self.f_array[0] == 0, "its F array is incomplete")
         self.runs = sum(self.symbol_runs.tolist())

@@ -75,12 +75,12 @@ def _batches(paths: Sequence[StrPath]) -> Iterable[PatternBatch]:
     """Queries without names of their own are called seq1, seq2 and so on, through all files."""
     done = 0
     for path in paths:
-        for batch in read_patterns(path, _BATCH, sequences=True):
-            names, symbols, offsets = batch
-            if len(names[0]) == offsets[1] and b"".join(names) == symbols.data:
-                names = [b"seq%d" % (done + 1 + place) for place in range(len(names))]
-            done += len(names)
-            yield batch._replace(names=names)
+        for batch in read_patterns(path, _BATCH, sequences=True, own_names=True):
+            if not all(batch.names):
+                numbered = enumerate(batch.names, done + 1)
+                batch = batch._replace(names=[name or b"seq%d" % at for at, name in numbered])
+            done += len(batch.names)
+            yield batch
 
 
 class _Printer:

@@ -44,7 +44,6 @@ def read_patterns(
     sequences: bool = False,
     batch_symbols: int = 1 << 22,
     own_names: bool = False,
-    trim: bool = False,
 ) -> Iterator[PatternBatch]:
     """Yield the patterns in order and in their own case.
 
@@ -55,7 +54,7 @@ def read_patterns(
     """
     found = False
     with Stream(path) as stream:
-        for batch in _read(stream, sequences or trim):
+        for batch in _read(stream, sequences):
             names, symbols, offsets = batch if own_names else _all_named(batch)
             first = 0
             while first < len(names):
