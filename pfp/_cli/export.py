@@ -19,7 +19,7 @@ from pfp._cli.options import (
     output_option,
     with_groups,
 )
-from pfp._cli.shard import _shard
+from pfp._cli.shard import read_shard
 from pfp._export.movi import Movi
 from pfp._export.ropebwt3 import MOST_SHIFT, Ropebwt3
 from pfp._export.tool import Tool
@@ -139,7 +139,7 @@ def _export(
     parsing: ParsingOptions,
 ) -> None:
     stats, kept = Stats(context.obj), options.from_parse
-    part = _shard(options.shard) if options.shard is not None else None
+    part = read_shard(options.shard) if options.shard is not None else None
     job = Export(tool, output, part, options.keep_parse, options.stats)
     if kept and source != InputOptions():
         raise UsageError(f"{kept} fixes the text, so give no other input and no text option")

@@ -56,7 +56,7 @@ def parse(
 ) -> None:
     """Parse one shard of a collection."""
     settings = source.settings(parse=parsing.resolve(), threads=threads, max_memory=max_memory)
-    parse_shard(source.resolve(output), _shard(shard), output, settings)
+    parse_shard(source.resolve(output), read_shard(shard), output, settings)
 
 
 @app.command()
@@ -94,7 +94,7 @@ def emit(
     max_memory: MaxMemory = None,
 ) -> None:
     """Emit the runs of one range of the dictionary's suffixes."""
-    emit_shard(sorted_parse, _shard(shard), output, threads, Budget(max_memory))
+    emit_shard(sorted_parse, read_shard(shard), output, threads, Budget(max_memory))
 
 
 @app.command()
@@ -123,7 +123,7 @@ def gather(
     gather_shards(shards, outputs)
 
 
-def _shard(text: str) -> Shard:
+def read_shard(text: str) -> Shard:
     found = re.fullmatch(r"(\d+)(?:/(\d+))?", text)
     if not found or not 1 <= int(found[1]) <= int(found[2] or found[1]):
         raise UsageError(f"--shard is {text!r}, not K or K/N with K from 1 to N")

@@ -29,7 +29,7 @@ from pfp._pipeline.build import FromParse, files_of
 from pfp._pipeline.inputs import Inputs, open_source
 from pfp._pipeline.parsing import describe, parse_source
 from pfp._pipeline.settings import Settings
-from pfp._pipeline.shards import Shard, _in_order
+from pfp._pipeline.shards import Shard, in_order
 from pfp._system.memory import Budget
 from pfp._system.output import open_outputs
 from pfp._system.progress import progress
@@ -93,7 +93,7 @@ def gather_export(paths: Sequence[StrPath], kept: StrPath, output: str) -> Tool[
                 raise PfpError(f"{part.name}: it was made from another parse than {kept}")
             return {"tool": (own := tool_of(part)).name, **asdict(own)}
 
-        parts = (Stored.read(path, KIND) for path in _in_order(paths, KIND, None, settings_of))
+        parts = (Stored.read(path, KIND) for path in in_order(paths, KIND, None, settings_of))
         text.respell(1, budget)
         tool.write_records(streams, text.parse, text.catalog)
         blocks = _with_progress(
