@@ -20,7 +20,8 @@ SLOW := tests/cluster tests/install tests/report tests/workflow tests/test_docs.
 	tests/commands/test_faults.py::test_max_memory_is_kept_or_refused \
 	tests/commands/test_stored.py::test_wrong_content_under_a_right_checksum_crashes_nothing \
 	tests/core/test_bwt.py::test_the_64_bit_path tests/sources/test_fuzz.py \
-	tests/core/test_shards.py::test_a_sharded_build_is_identical
+	tests/core/test_shards.py::test_a_sharded_build_is_identical \
+	tests/variants/test_simulate.py tests/variants/test_files.py::test_memory_does_not_follow
 test-quick: .venv/has-dev
 	$(BIN)/python -m pytest -n 2 --hypothesis-profile quick $(addprefix --deselect ,$(SLOW))
 

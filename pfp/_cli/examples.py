@@ -15,6 +15,12 @@ EXAMPLES = {
     ],
     "export ropebwt3": ["pfp export ropebwt3 genomes/ -t 8 -o genomes.fmd"],
     "export movi": ["pfp export movi genomes/ -t 8 -o movi-index"],
+    "export gather": [
+        "pfp export movi --from-parse all.pfp --shard 1/2 -o 1.part",
+        "pfp export movi --from-parse all.pfp --shard 2/2 -o 2.part",
+        "pfp export gather 1.part 2.part --from-parse all.pfp -o movi-index",
+    ],
+    "export verify": ["pfp export verify genomes/ --against genomes.fmd"],
     "verify": ["pfp verify genomes/ --against genomes.pfi"],
     "count": ["pfp count genomes.pfi primers.fa --both-strands"],
     "locate": ["pfp locate genomes.pfi primers.fa --both-strands -o hits.bed"],
