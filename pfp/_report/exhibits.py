@@ -5,10 +5,10 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from pfp._report import wording
-from pfp._report.results import COSTS, Results, grouped
+from pfp._report.results import COSTS, Results, grouped, of_method
 from pfp._report.wording import MEGABYTE, number
 from pfp._study.differences import spread
-from pfp._study.tables import OK, Row
+from pfp._study.tables import OK, Row, method_name
 
 
 class Cell(NamedTuple):
@@ -61,7 +61,7 @@ def _estimate(heading: str, key: str, write: Callable[[float], str]) -> Column:
 
 
 _GENOMES = _whole("Genomes", "genomes", "all")
-_METHOD = _words("Method", wording.method)
+_METHOD = _words("Method", method_name)
 _SETTING = _words("Setting", wording.setting)
 _TIME = _amount("Wall time", "seconds", "s")
 _MEMORY = _amount("Peak memory", "peak_bytes", "MB")
@@ -109,7 +109,7 @@ _COLUMNS = {
         ],
     ),
     "stages": (
-        [_words("Stage", wording.method), _SETTING],
+        [_words("Stage", method_name), _SETTING],
         [*_COST, _amount("Output", "output_bytes", "MB")],
     ),
 }
@@ -183,12 +183,25 @@ def ours(results: Results, table: str) -> Exhibit:
     return Exhibit([*names, *figures, *paper], groups)
 
 
+def stored(results: Results) -> Exhibit:
+    """What each count index takes to keep and to open."""
+    rows = [row for rows in results.datasets("index") for row in of_method("rlfm_total", rows)]
+    columns = [
+        _GENOMES,
+        _amount("On disk", "index_bytes", "MB"),
+        _amount("Compressed", "compressed_bytes", "MB"),
+        _amount("Time to open", "open_seconds", "s"),
+        _amount("Memory when open", "open_peak_bytes", "MB"),
+    ]
+    return _exhibit(columns, rows, lambda row: results.dataset_name(row["dataset"]))
+
+
 def published(results: Results, table: str) -> Exhibit:
     """All that the paper gives for an experiment, whichever datasets were run here."""
     entries = [entry for entry in results.paper if entry["experiment"] == table]
     runs = grouped(entries, itemgetter("dataset", "genomes", "method", "w", "p"))
     rows = [run[0] for run in runs.values()]
-    theirs = _words("Method", lambda row: wording.method(row).removeprefix("pfp "))
+    theirs = _words("Method", lambda row: method_name(row).removeprefix("pfp "))
     names = {"genomes": _GENOMES, "method": theirs, "w": _SETTING}
     columns = [column for key, column in names.items() if any(row[key] for row in rows)]
     columns += _published_columns(results, table, rows)

@@ -13,7 +13,7 @@ from pfp._report import panels, wording
 from pfp._report.panels import Quantity, Series
 from pfp._report.results import Results, collections, grouped
 from pfp._report.wording import MEGABYTE
-from pfp._study.tables import Row
+from pfp._study.tables import Row, method_name
 
 _STYLE = {
     "text.parse_math": False,  # a name may hold dollar signs
@@ -51,14 +51,14 @@ _SIZES = [
     Quantity("percent", "Both (% of input)"),
 ]
 _INDEX = Quantity("index_bytes", "Index on disk (MB)", MEGABYTE)
-_OVERVIEW = _Plan([_TIME, _MEMORY], wording.method)
+_OVERVIEW = _Plan([_TIME, _MEMORY], method_name)
 _PLANS = {
     "sizes": _Plan(_SIZES, wording.setting),
     "bwt": _Plan([_TIME, _MEMORY], wording.method_and_setting),
     "sweep": _Plan([_TIME, _MEMORY], lambda row: f"w={row['w']}", "p"),
-    "index": _Plan([_TIME, _MEMORY, _INDEX], wording.method),
-    "count": _Plan([Quantity("microseconds", "Search (µs a pattern)"), _MEMORY], wording.method),
-    "stages": _Plan([_TIME, _MEMORY], wording.method),
+    "index": _Plan([_TIME, _MEMORY, _INDEX], method_name),
+    "count": _Plan([Quantity("microseconds", "Search (µs a pattern)"), _MEMORY], method_name),
+    "stages": _Plan([_TIME, _MEMORY], method_name),
 }
 
 

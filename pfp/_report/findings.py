@@ -7,8 +7,8 @@ from typing import NamedTuple
 from pfp._report import wording
 from pfp._report.comparisons import NOUNS, against, amount, why_unclear
 from pfp._report.results import Results, collections, grouped, of_method
-from pfp._report.wording import duration, genome_counts, method, number, setting, size, times
-from pfp._study.tables import Row
+from pfp._report.wording import duration, genome_counts, number, setting, size, times
+from pfp._study.tables import Row, method_name
 
 
 class Finding(NamedTuple):
@@ -96,8 +96,18 @@ def _index(results: Results, rows: list[Row]) -> Iterator[Finding]:
     ]
     yield Finding(
         f"pfp built the count index of {results.collection_name(last)} in {_cost(last)}. "
-        f"The index takes {size(last['index_bytes'])} on disk.",
+        f"{_storage(last)}",
         details,
+    )
+
+
+def _storage(row: Row) -> str:
+    disk = f"The index takes {size(row['index_bytes'])} on disk"
+    if row["compressed_bytes"] is None:
+        return f"{disk}."
+    return (
+        f"{disk}, or {size(row['compressed_bytes'])} compressed, and opens in "
+        f"{duration(row['open_seconds'])} and {size(row['open_peak_bytes'])} of memory."
     )
 
 
@@ -153,14 +163,16 @@ def _stages(results: Results, rows: list[Row]) -> Iterator[Finding]:
             against(
                 results, of_method("direct", rows), of_method("total", rows), "the three stages"
             ),
-            f"The three stages took {_cost(total)}; the longest was the {method(longest)}, "
+            f"The three stages took {_cost(total)}; the longest was the {method_name(longest)}, "
             f"at {duration(longest['seconds'])}.",
         ],
     )
 
 
 def _against_others(results: Results, ours: list[Row], rows: list[Row]) -> list[str]:
-    others = grouped((row for row in rows if row["method"] not in ("pfbwt", "rlfm_total")), method)
+    others = grouped(
+        (row for row in rows if row["method"] not in ("pfbwt", "rlfm_total")), method_name
+    )
     return [against(results, ours, theirs, name) for name, theirs in others.items()]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from math import ceil, floor, log10
 
-from pfp._study.tables import METHOD_NAMES, Row
+from pfp._study.tables import Row, method_name
 
 MEGABYTE = 1e6
 
@@ -64,12 +64,8 @@ def setting(row: Row) -> str:
     return f"w={row['w']}, p={row['p']}" if row["w"] else ""
 
 
-def method(row: Row) -> str:
-    return METHOD_NAMES[row["method"]]
-
-
 def method_and_setting(row: Row) -> str:
-    return f"{method(row)} ({setting(row)})" if row["w"] else method(row)
+    return f"{method_name(row)} ({setting(row)})" if row["w"] else method_name(row)
 
 
 def _with_unit(value: float, units: dict[str, float], least: int = 1) -> str:

@@ -133,9 +133,8 @@ def _estimate_cost(rows: list[Row], figure: str, fraction: float, idle: Record) 
     smaller, gap = rise(rows, figure, idle)
     if not gap.is_excess:
         return None
-    return round(
-        idle[figure] + max(0, _extend(smaller, rows[-1], figure) - idle[figure]) / fraction
-    )
+    work = max(0, _extend(smaller, rows[-1], figure) - idle[figure])
+    return round(idle[figure] + work / fraction)
 
 
 def _extend(smaller: Row, larger: Row, figure: str) -> float:

@@ -64,7 +64,12 @@ def build(
     """Time one of _BUILDS on the collection, and move its output to `keep` if that is given."""
     options = ["-w", setting.w, "-p", setting.p] if setting else []
     arguments = [*_BUILDS[method], *input_arguments(collection), *options]
-    return _time_build(arguments, protocol, keep)
+    record = _time_build(arguments, protocol, keep)
+    if method == "rlfm_total" and keep:
+        for timing in record["timings"]:
+            timing |= _time_opening(keep)
+        record["compressed_bytes"] = _compressed_bytes(keep)
+    return record
 
 
 def encode_index(bwt: Path, protocol: Protocol) -> Record:
@@ -161,6 +166,23 @@ def _time_build(arguments: Sequence[object], protocol: Protocol, keep: Path | No
         return timing._asdict(), facts
 
     return repeat(protocol, once)
+
+
+def _time_opening(index: Path) -> Record:
+    """The time until an index is ready to search, and the memory of a process with one query."""
+    with scratch_folder() as scratch:
+        pattern, stats = scratch / "pattern.txt", scratch / "stats.json"
+        pattern.write_text("GATTACA\n")
+        options = ["-t", 1, "-o", scratch / "counts.tsv", "--stats", stats]
+        timing = time_pfp(["count", index, pattern, *options], 1)
+        seconds = read_json(stats)["seconds"]["load"]
+    return {"open_seconds": seconds, "open_peak_bytes": timing.peak_bytes}
+
+
+def _compressed_bytes(index: Path) -> int:
+    with scratch_folder() as scratch:
+        run_pfp("index", "--from-bwt", index, "--compressed", "-o", scratch / "out.pfi")
+        return (scratch / "out.pfi").stat().st_size
 
 
 def _samples(folder: Path) -> Record:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tabulate import tabulate
 
-from pfp._study.tables import METHOD_NAMES, OK, Row, read_table
+from pfp._study.tables import OK, Row, method_name, read_table
 
 _TITLES = {"bwt": "Building the BWT", "index": "Building the count index"}
 _COLUMNS = ("dataset", "genomes", "symbols", "method", "w,p", "seconds", "peak MB", "status")
@@ -36,7 +36,7 @@ def _at_largest(rows: list[Row]) -> list[Row]:
 
 
 def _note(row: Row) -> str:
-    return f"{METHOD_NAMES[row['method']]}, {row['status']}: {row['note']}"
+    return f"{method_name(row)}, {row['status']}: {row['note']}"
 
 
 def _cells(row: Row) -> list[str]:
@@ -45,7 +45,7 @@ def _cells(row: Row) -> list[str]:
         row["dataset"],
         f"{row['genomes']:,}" if row["genomes"] else "all",
         f"{row['symbols']:,}",
-        METHOD_NAMES[row["method"]],
+        method_name(row),
         f"{row['w']},{row['p']}" if row["w"] else "",
         f"{row['seconds']:,.1f}" if measured else "",
         f"{row['peak_bytes'] / 1e6:,.0f}" if measured else "",

@@ -24,8 +24,7 @@ OUT_OF_MEMORY = "out of memory"
 FAILED = "failed"
 WRONG_OUTPUT = "wrong output"
 
-# What a reader is shown for each value of the column `method`.
-METHOD_NAMES = {
+_METHOD_NAMES = {
     "pfbwt": "pfp BWT",
     "rlfm_total": "pfp count index",
     "rle_file": "run-length file",
@@ -34,9 +33,7 @@ METHOD_NAMES = {
     "rle": "run-length encoding",
     "total": "all three stages",
     "direct": "direct sampling",
-    "simplebwt": "simplebwt",
     "bigbwt": "Big-BWT",
-    "ropebwt3": "ropebwt3",
     "grlbwt": "grlBWT",
     "bowtie": "Bowtie",
 }
@@ -57,6 +54,8 @@ _MEASURED = {
     "peak_bytes_max": int,
 }
 _PARSED = {"dictionary_bytes": int, "parse_bytes": int}
+# The first release's index table ends before these.
+_STORED = {"compressed_bytes": int, "open_seconds": float, "open_peak_bytes": int}
 
 COLUMNS: dict[str, dict[str, type]] = {
     "sizes": {
@@ -76,6 +75,7 @@ COLUMNS: dict[str, dict[str, type]] = {
         "index_bytes": int,
         "count_microseconds": float,
         "note": str,
+        **_STORED,
     },
     "extrapolation": {
         **_COLLECTION,
@@ -128,6 +128,11 @@ COLUMNS: dict[str, dict[str, type]] = {
 }
 
 
+def method_name(row: Row) -> str:
+    """The plain words that a reader is shown for the row's method."""
+    return _METHOD_NAMES.get(row["method"]) or row["method"]
+
+
 def write_table(folder: Path, table: str, rows: Iterable[Row]) -> None:
     """Write `folder`/`table`.tsv. Keys that are not columns of the table are left out."""
     lines = ["\t".join(COLUMNS[table])]
@@ -146,13 +151,12 @@ def read_table(folder: Path, table: str) -> list[Row]:
         raise PfpError(f"{path}: it is not UTF-8, as the workflow wrote it") from None
     reader = csv.reader(io.StringIO(text, newline=""), delimiter="\t")
     try:
-        if next(reader, None) != list(columns):
+        header = next(reader, [])
+        if header not in (list(columns), [column for column in columns if column not in _STORED]):
             raise PfpError(f"{path}, line 1: expected the columns {', '.join(columns)}")
         return [
-            {
-                column: _value(cell, kind)
-                for (column, kind), cell in zip(columns.items(), cells, strict=True)
-            }
+            dict.fromkeys(columns)
+            | {name: _value(cell, columns[name]) for name, cell in zip(header, cells, strict=True)}
             for cells in reader
             if "".join(cells).strip()
         ]

@@ -86,7 +86,8 @@ def _rows(place, n):
         ],
         "index": [
             run(place, "pfbwt", 1 + n / 50, 150 + n, **paper_setting),
-            run(place, "rlfm_total", 1 + n / 25, 150 + n, **paper_setting, index_bytes=2 * MB),
+            run(place, "rlfm_total", 1 + n / 25, 150 + n, **paper_setting, index_bytes=2 * MB)
+            | {"compressed_bytes": MB // 2, "open_seconds": 0.4, "open_peak_bytes": (140 + n) * MB},
             run(place, "bowtie", 11.0 * n, 80 * n, index_bytes=4 * MB * n)
             if n <= 10
             else gap(place, "bowtie", "timeout", "it was stopped after 120 s"),

@@ -34,6 +34,7 @@ def said(tmp_path):
         "The best for time is w=10, p=200: 2.00 s. Clearly worse is w=6, p=800: 10.0 s, or 5.0",
         "No winner in memory: 12 of them took 212 MB to 320 MB, a spread within pfp's start-up",
         "(1.04 s and 151 MB of memory), that is 50 times the text in 1.00 times the disk space.",
+        "2.00 MB on disk, or 500 kB compressed, and opens in 0.400 s and 190 MB of memory.",
         "At 10 genomes it was 79 times as fast as Bowtie and needed 20% as much memory.",
         "Bowtie timed out at 50 genomes.",
         "are 21,000 times this text, and would take 10.0 h of time and 2.00 GB of disk.",

@@ -77,6 +77,20 @@ def test_the_sweep_marks_only_a_clear_winner(full):
     assert best == {"w=10, p=200": "time"}
 
 
+def test_the_index_has_its_sizes_and_the_cost_of_opening_it(full):
+    assert full.rows("stored")[-1] == ["50", "2.00", "0.500", "0.400", "190"]
+
+
+def test_an_index_table_of_the_first_release_is_enough(tmp_path):
+    tables = made_up.write(tmp_path / "tables", only(made_up.tables({"d": [1]}), "index"))
+    lines = (tables / "index.tsv").read_text().splitlines()
+    (tables / "index.tsv").write_text("\n".join(line.rsplit("\t", 3)[0] for line in lines))
+    write_report(tables, tmp_path / "report.html", tmp_path / "figures")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "MB on disk." in page
+    assert "opening the index" not in page
+
+
 def test_estimates_stand_apart_from_measurements(full):
     assert full.text("extrapolation").startswith("Extrapolation: estimates, not measurements")
     assert full.rows("extrapolation")[-1][2:] == ["1,000", "10.0 h", "not estimated", "2.00 GB"]

@@ -11,6 +11,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from pfp._cli import main
 from pfp._study.tables import EXPERIMENTS
 
 PEOPLE = "=1+1; <script>alert('$x')</script>"
@@ -21,6 +22,7 @@ MEASURED = {"bwt", "simplebwt", "peer", "index", "count", "stage", "direct_sampl
 def study(new_project, genomes):
     project = new_project("""it's a "$HOME" folder""")
     vcf, haplotypes = genomes.panel(2)
+    vcf = vcf.replace("0|1", "0/1", 1)
     growing = {PEOPLE: [1, 4]}
     config = {
         "datasets": {
@@ -121,6 +123,17 @@ def test_counts_are_those_of_a_scan(study):
     assert study.project.table("index")[-1]["count_microseconds"] == row["microseconds"]
 
 
+def test_the_index_table_has_both_sizes_and_the_cost_of_opening(study, tmp_path):
+    row = by_method(study.project.table("index"))["rlfm_total"]
+    (index,) = study.project.folder.glob("results/runs/*/4/*.pfi")
+    small = tmp_path / "small.pfi"
+    assert main(["index", "--from-bwt", str(index), "--compressed", "-o", str(small)]) == 0
+    assert row["index_bytes"] == index.stat().st_size
+    assert row["compressed_bytes"] == small.stat().st_size != row["index_bytes"]
+    assert row["open_seconds"] > 0
+    assert row["open_peak_bytes"] > 10_000_000
+
+
 def test_the_extrapolation_extends_the_two_largest_indexes(study):
     one, four = (row["index_bytes"] for row in study.project.table("index") if row["index_bytes"])
     (row,) = study.project.table("extrapolation")
@@ -169,6 +182,11 @@ def test_the_run_ends_with_a_table_and_leaves_no_text_or_plain_bwt(study):
     results = study.project.folder / "results"
     assert [*results.rglob("*.bwt"), *results.rglob("*.fa"), *results.glob("scratch")] == []
     assert "<script>alert" not in (results / "report.html").read_text()
+
+
+def test_the_report_warns_of_the_unphased_genotype(study):
+    page = (study.project.folder / "results/report.html").read_text()
+    assert "unphased" in page.partition('id="warnings"')[2].partition("</div>")[0]
 
 
 def test_snakemakes_own_report_has_the_captioned_figures(again):
