@@ -16,12 +16,18 @@ test: .venv/has-dev
 
 # The library and the commands, with fewer random examples and without the tests that take long.
 SLOW := tests/cluster tests/install tests/report tests/workflow tests/test_docs.py \
-	tests/commands/test_compile.py tests/core/test_beyond_32_bits.py \
+	tests/commands/test_compile.py \
 	tests/commands/test_faults.py::test_max_memory_is_kept_or_refused \
-	tests/commands/test_stored.py::test_wrong_content_under_a_right_checksum_crashes_nothing \
-	tests/core/test_bwt.py::test_the_64_bit_path tests/sources/test_fuzz.py \
+	tests/core/test_beyond_32_bits.py \
+	tests/core/test_bwt.py::test_the_64_bit_path \
+	tests/core/test_forged_index.py \
 	tests/core/test_shards.py::test_a_sharded_build_is_identical \
-	tests/variants/test_simulate.py tests/variants/test_files.py::test_memory_does_not_follow
+	tests/export/test_properties.py \
+	tests/sources/test_fuzz.py \
+	tests/sources/test_genomes.py::test_shards_join_to_what_one_job_records \
+	tests/sources/test_text.py::test_options_and_selection \
+	tests/variants/test_files.py::test_memory_does_not_follow_the_genotypes \
+	tests/variants/test_simulate.py
 test-quick: .venv/has-dev
 	$(BIN)/python -m pytest -n 2 --hypothesis-profile quick $(addprefix --deselect ,$(SLOW))
 

@@ -151,12 +151,6 @@ class InputOptions:
         option("--region", "-r", metavar="REGION", panel=_VCF, help="Only CONTIG[:START-END]."),
     ] = None
 
-    @property
-    def path_list(self) -> str:
-        return self.first_name()
-
-    vcf = path_list
-
     def first_name(self) -> str:
         """The input that an output is named after by default."""
         return (self.inputs or self.path_lists or self.vcfs or [""])[0]
