@@ -23,7 +23,7 @@ rule build:
         command=lambda wildcards: "index" if wildcards.kind == "pfi" else "bwt",
         arguments=whole_arguments,
         options=build_options,
-        setting=untracked(["-w", study.config["w"], "-p", study.config["p"]]),
+        setting=untracked(BUILD_SETTING),
         edition=whole_edition,
     shell:
         "pfp {params.command} {params.arguments:q} {params.options} {params.setting}"

@@ -10,9 +10,16 @@ from snakemake.settings.types import DeploymentMethod
 
 from pfp import PfpError
 from pfp._study import estimates
-from pfp._study.builds import INPUTS, KINDS, setting_note, shard_setting
+from pfp._study.builds import (
+    INPUTS,
+    KINDS,
+    TOOLS,
+    files_of,
+    setting_note,
+    shard_setting,
+)
 from pfp._study.config import checked_config, refuse_altered_names
-from pfp._study.datasets import flags
+from pfp._study.datasets import FOR_EXPORT, flags
 from pfp._study.layout import RUNS, Collection, Run
 from pfp._study.measure import LAUNCH
 from pfp._study.peers import PEERS
@@ -47,6 +54,7 @@ IN_RESULTS = f"PFP_STUDY_RESULTS={shlex.quote(str(RESULTS))}"
 shell.prefix('set -euo pipefail; export {IN_RESULTS}; pfp() {{ {launcher} "$@"; }}; ')
 
 PROTOCOL = flags(threads=study.config["threads"], repeats=study.config["repeats"])
+BUILD_SETTING = ["-w", study.config["w"], "-p", study.config["p"]]
 TABLES = [f"results/tables/{name}.tsv" for name in COLUMNS]
 FIGURES = expand(
     "results/figures/{name}.{kind}",
@@ -64,12 +72,15 @@ wildcard_constraints:
     shard=r"\d+of\d+|\d+\.\d+-\d+",
     part=r"\d+",
     parts=r"\d+",
-    kind="|".join(KINDS.values()),
+    kind="|".join(kind for kind in KINDS.values() if kind not in TOOLS),
+    export="|".join(TOOLS),
+    text=f"({FOR_EXPORT})?",
     folder="runs|inputs",
 
 
 def dataset_of(wildcards):
-    return study.datasets[wildcards.dataset]
+    dataset = study.datasets[wildcards.dataset]
+    return dataset.for_export() if wildcards.get("text") else dataset
 
 
 def collection_of(wildcards):
@@ -88,8 +99,20 @@ def build_options(wildcards):
     return study.builds.options(wildcards.kind)
 
 
+def parsed_dataset_of(wildcards):
+    dataset = dataset_of(wildcards)
+    return dataset.for_export() if wildcards.get("export") else dataset
+
+
 def setting_of_shards(wildcards):
-    return shard_setting(dataset_of(wildcards), study.setting)
+    return shard_setting(parsed_dataset_of(wildcards), study.setting)
+
+
+def note_of_setting(wildcards):
+    """The command with which a sharded build ends."""
+    dataset = parsed_dataset_of(wildcards)
+    words = [dataset.edition(dataset.whole), *map(str, setting_of_shards(wildcards))]
+    return f"echo {shlex.join(words)} > {shlex.quote(str(setting_note(dataset)))}"
 
 
 def download_of(wildcards):
@@ -119,7 +142,7 @@ def shape_of(wildcards, input):
     """A collection's sizes are known. Those of anything else are guessed from its files."""
     if input.get("collection"):
         return estimates.Shape.read(str(input.collection))
-    dataset = dataset_of(wildcards)
+    dataset = parsed_dataset_of(wildcards)
     if wildcards.get("shard"):
         return dataset.guess_shard_shape(wildcards.shard)
     return dataset.guess_shape(wildcards.get("size", dataset.whole))

@@ -4,6 +4,7 @@ SHARDS = study.config["shards"]
 
 
 ruleorder: shard_gather > build
+ruleorder: export_gather > export
 
 
 rule shard_parse:
@@ -14,9 +15,9 @@ rule shard_parse:
         ),
         compiled=ancient("results/inputs/compiled"),
     output:
-        "results/shards/{dataset}/{shard}.pfp",
+        "results/shards/{dataset}{text}/{shard}.pfp",
     log:
-        "logs/{dataset}/parse.{shard}.log",
+        "logs/{dataset}{text}/parse.{shard}.log",
     conda:
         "../envs/pfp.yaml"
     threads: study.config["threads"]
@@ -38,13 +39,13 @@ rule shard_merge:
     """Merge the dictionaries and parses."""
     input:
         lambda wildcards: [
-            f"results/shards/{wildcards.dataset}/{shard}.pfp"
+            f"{dataset_of(wildcards).shard_folder}/{shard}.pfp"
             for shard in dataset_of(wildcards).shards(SHARDS)
         ],
     output:
-        temp("results/shards/{dataset}/merged.pfp"),
+        temp("results/shards/{dataset}{text}/merged.pfp"),
     log:
-        "logs/{dataset}/merge.log",
+        "logs/{dataset}{text}/merge.log",
     conda:
         "../envs/pfp.yaml"
     threads: 1
@@ -118,8 +119,55 @@ rule shard_gather:
         kind=lambda wildcards: flags(index=wildcards.kind == "pfi"),
         options=build_options,
         edition=whole_edition,
-        setting=untracked(setting_of_shards),
-        note=untracked(lambda wildcards: setting_note(dataset_of(wildcards))),
+        note=untracked(note_of_setting),
     shell:
         "pfp shard gather {input:q} {params.kind} {params.options} -o {output:q}"
-        " 2> {log:q}; echo {params.edition} {params.setting} > {params.note:q}"
+        " 2> {log:q}; {params.note}"
+
+
+rule export_part:
+    """Sort the parse of both strands, and emit one part of an export."""
+    input:
+        "results/shards/{dataset}/export/merged.pfp",
+    output:
+        temp("results/shards/{dataset}/export/{part}of{parts}.{export}.part"),
+    log:
+        "logs/{dataset}/export/emit.{part}of{parts}.{export}.log",
+    conda:
+        "../envs/pfp.yaml"
+    threads: study.config["threads"]
+    resources:
+        mem_mb=mem_mb("export part"),
+        runtime=runtime("export part"),
+    params:
+        tool=lambda wildcards: TOOLS[wildcards.export],
+    shell:
+        "pfp export {params.tool} --from-parse {input:q}"
+        " --shard {wildcards.part}/{wildcards.parts} -t {threads} -o {output:q} 2> {log:q}"
+
+
+rule export_gather:
+    """Join the parts into the export."""
+    input:
+        parse="results/shards/{dataset}/export/merged.pfp",
+        parts=[
+            f"results/shards/{{dataset}}/export/{part}of{SHARDS}.{{export}}.part"
+            for part in range(1, SHARDS + 1)
+        ],
+    output:
+        temp(directory("results/staged/{dataset}.{export}")),
+    log:
+        "logs/{dataset}/gather.{export}.log",
+    conda:
+        "../envs/pfp.yaml"
+    threads: 1
+    resources:
+        mem_mb=mem_mb("merge"),
+        runtime=runtime("gather"),
+    params:
+        edition=whole_edition,
+        note=untracked(note_of_setting),
+    shell:
+        "mkdir {output:q}; pfp export gather {input.parts:q} --from-parse {input.parse:q}"
+        " -o {output:q}/{wildcards.dataset}.{wildcards.export} > /dev/null 2> {log:q};"
+        " {params.note}"

@@ -1,17 +1,22 @@
 """What `build` asks for: its files, and the options that write them."""
 
 from collections.abc import Sequence
+from itertools import product
 from pathlib import Path
 
+from pfp._base.errors import PfpError
 from pfp._study.config import Config
 from pfp._study.datasets import Dataset, flags
-from pfp._study.layout import RESULTS, Setting
+from pfp._study.layout import RESULTS, Setting, placed
 
 # Builds keep their checksums apart from the experiments', so that the two can run at once.
 INPUTS = RESULTS / "inputs"
 
-# For each value of `outputs`, the ending of its file. The rules call that its kind.
-KINDS = {"index": "pfi", "bwt": "bwt", "rle": "rle"}
+# For each value of `outputs`, the ending of its path. The rules call that its kind.
+KINDS = {"index": "pfi", "bwt": "bwt", "rle": "rle", "ropebwt3": "fmd", "movi": "movi"}
+# For each kind that `pfp export` writes, the tool that reads it.
+TOOLS = {KINDS[tool]: tool for tool in ("ropebwt3", "movi")}
+_INDEX_KEYS = ("locate", "sample_distance", "compressed")
 
 
 class Builds:
@@ -19,21 +24,31 @@ class Builds:
         self._section = config.get("build", {})
         self._datasets = datasets
         self.kinds = [KINDS[output] for output in self._section.get("outputs", [])]
+        for tool, dataset in product(filter(None, map(TOOLS.get, self.kinds)), datasets):
+            if dataset.options.format == "text" or not dataset.options.separators:
+                raise PfpError(
+                    f"config.build.outputs: {tool} indexes separate sequences, so the dataset "
+                    f"{dataset.name} can have neither `format: text` nor `separators: false`"
+                )
 
     def targets(self) -> list[str]:
-        endings = ["", ".verified"] if self._section.get("verify") else [""]
-        return [
-            f"{RESULTS}/build/{dataset.slug}.{kind}{ending}"
-            for dataset in self._datasets
-            for kind in self.kinds
-            for ending in endings
-        ]
+        targets = []
+        for dataset, kind in product(self._datasets, self.kinds):
+            files = files_of(dataset.slug, kind)
+            targets += [*files, f"{files[0]}.verified"] if self._section["verify"] else files
+        return targets
 
     def options(self, kind: str) -> list[str]:
         """What tells `pfp bwt`, `pfp index` and `pfp shard gather` the form of their output."""
         if kind == "pfi":
-            return flags(locate=self._section.get("locate"))
+            return flags(**{key: self._section.get(key) for key in _INDEX_KEYS})
         return flags(rle=kind == "rle")
+
+
+def files_of(dataset: str, kind: str) -> list[str]:
+    """A result, and then the files that go with it."""
+    endings = ["", ".ssa", ".len.gz"] if kind == "fmd" else [""]
+    return [f"{RESULTS}/build/{dataset}.{kind}{ending}" for ending in endings]
 
 
 def shard_setting(dataset: Dataset, wanted: Setting) -> Setting:
@@ -48,4 +63,4 @@ def shard_setting(dataset: Dataset, wanted: Setting) -> Setting:
 
 def setting_note(dataset: Dataset) -> Path:
     """A file of three words: the edition of the text, w and p."""
-    return dataset.results / "shards" / dataset.slug / ".setting"
+    return Path(placed(dataset.shard_folder, dataset.results), ".setting")

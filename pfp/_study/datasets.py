@@ -1,11 +1,12 @@
 """The datasets of a config, as the files that they need and the arguments that read them."""
 
 from abc import ABC, abstractmethod
-from dataclasses import fields
+from copy import copy
+from dataclasses import fields, replace
 from functools import cached_property
 from math import ceil
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from pfp._base.errors import PfpError
 from pfp._fetch.checksums import parse_checksum
@@ -19,6 +20,9 @@ from pfp._study.estimates import Shape, guess_genomes, guess_haplotypes
 from pfp._study.files import is_local, local_file, matches, refuse_repeats, vcf_samples
 from pfp._study.layout import RESULTS, RUNS, WHOLE, fingerprint, placed, portable, slug
 from pfp._study.ledger import FIRST_DOWNLOAD, Ledger
+
+# Below a dataset's shards, the folder of those that the exports start from.
+FOR_EXPORT = "/export"
 
 
 class Source(NamedTuple):
@@ -59,6 +63,7 @@ class Dataset(ABC):
         self.entry = entry
         self.results = results
         self.ledger = Ledger(results)
+        self.shard_folder = f"{RESULTS}/shards/{self.slug}"
         keys = [field.name for field in fields(TextOptions)]
         self.options = TextOptions(**{key: entry[key] for key in keys if key in entry})
 
@@ -77,6 +82,14 @@ class Dataset(ABC):
     def check(self) -> None:
         """Refuse what would otherwise fail, or mislead, only once the jobs run."""
         refuse_repeats(self.kind, (source.location for source in self.sources))
+
+    def for_export(self) -> Self:
+        """The dataset as the exports parse it: both strands, and no letters but ACGTN."""
+        other = copy(self)
+        letters = "drop" if self.options.non_acgtn == "drop" else "n"
+        other.options = replace(self.options, reverse_complements=True, non_acgtn=letters)
+        other.shard_folder += FOR_EXPORT
+        return other
 
     def path_of(self, source: Source) -> str:
         return placed(source.path, self.results) if is_url(source.location) else source.path
@@ -285,7 +298,7 @@ class GenomeDataset(Dataset):
     def shards(self, count: int) -> list[str]:
         """NUMBER.ROWS of each shard. One already parsed keeps its rows as the list grows."""
         total = int(self.whole)
-        folder = self.results / "shards" / self.slug
+        folder = Path(placed(self.shard_folder, self.results))
         shards: list[str] = []
         last = 0
         while last < total:

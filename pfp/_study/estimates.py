@@ -59,8 +59,9 @@ _COSTS = {
     "stream": _Cost(0, 0, 0, 30),
     "parse": _Cost(6, 4, 100, 20),
     "build": _Cost(8, 4, 1000, 20),
-    "search": _Cost(20, 0, 200, 10),
-    "walk": _Cost(56, 0, 400, 600),
+    "export": _Cost(16, 8, 2000, 40),
+    "search": _Cost(12, 0, 200, 10),
+    "walk": _Cost(60, 0, 400, 600),
 }
 
 # Bytes of memory and nanoseconds, for each byte of input. Parses and runs are stored compressed.
@@ -69,6 +70,7 @@ FILE_COSTS = {
     "merge": (24, 500),
     "sort": (16, 800),
     "emit": (24, 5000),
+    "export part": (40, 6000),
     "gather": (4, 5000),
 }
 

@@ -64,7 +64,9 @@ def write_checksums(sources: Iterable[str], paths: Iterable[Path], output: Path)
 def write_mark(results: Iterable[Path], output: Path) -> None:
     """Say which bytes were verified, in the form that `sha256sum --check` reads."""
     files = [
-        file for path in results for file in (sorted(path.iterdir()) if path.is_dir() else [path])
+        file
+        for path in results
+        for file in (sorted(path.glob("[!.]*")) if path.is_dir() else [path])
     ]
     with open_output(output) as stream:
         for file in files:

@@ -51,6 +51,10 @@ def study(plan, genomes):
         ((FILE, "build: {datasets: d, outputs: fm}"), "'fm' is not one of index, bwt, rle"),
         ((FILE, BWT, "w: 5000"), "config.w: "),
         ((FILE, "experiments: {sweep: {collections: {d: all}, w: 5000}}"), "experiments.sweep: "),
+        (
+            ("datasets: {d: {file: a.fa, format: text}}", "build: {datasets: d, outputs: movi}"),
+            "config.build.outputs: movi indexes separate sequences, so the dataset d can have",
+        ),
         ((FILE, BWT, "p: fast"), "config.p: 'fast' is not `auto` or a number from 1"),
         ((PAIR, BWT.replace("all", "[1, most]")), "d.1: 'most' is not `all` or a size from 1"),
         (("datasets: {d: {genomes: [a.fa, ./a.fa]}}", BWT), "d: `genomes` lists a.fa 2 times"),

@@ -96,9 +96,11 @@ properties:
         type: array
         minItems: 1
         uniqueItems: true
-        items: {enum: [index, bwt, rle]}
+        items: {enum: [index, bwt, rle, ropebwt3, movi]}
         default: [index]
       locate: {type: boolean, default: false}
+      sample_distance: *positive
+      compressed: {type: boolean}
       verify: {type: boolean, default: true}
   shards: *positive
 
