@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from pfp._index.files import IndexFile, write_index
+
 
 @pytest.fixture(autouse=True)
 def index(pfp_cli, in_empty_folder):
@@ -105,3 +107,108 @@ def test_files_that_cannot_answer(pfp_cli):
         ("absent.pfi", "No such file"),
     ):
         assert f"{name}: {cause}" in pfp_cli("locate", name, "patterns", status=1).err
+
+
+def test_a_sheet_of_primers(pfp_cli):
+    sheet = b"name,sequence\r\nF1,5'-GAT TAC A-3'\r\n"
+    assert rows(ask(pfp_cli, "count", sheet)) == [["F1", "2"]]
+
+
+def test_letters_that_the_index_lacks_are_named_once(pfp_cli):
+    answer = ask(pfp_cli, "count", b"GATY\nGAT\nRAT\n" * 3000)
+    assert rows(answer)[:3] == [["GATY", "0"], ["GAT", "3"], ["RAT", "0"]]
+    assert answer.err.count("warning") == 1
+    assert "x.pfi has no 'R', 'Y'" in answer.err
+    assert ask(pfp_cli, "count", b"gat\nGAU\n").err == ""
+
+
+def test_case_matters_in_the_index_of_a_plain_bwt_and_a_warning_says_so(pfp_cli):
+    pfp_cli("bwt", "a.fa", "-o", "a.bwt")
+    pfp_cli("index", "--from-bwt", "a.bwt", "-o", "x.pfi")
+    answer = ask(pfp_cli, "count", b"gat\nGAT\n")
+    assert rows(answer) == [["gat", "0"], ["GAT", "2"]]
+    assert "has no 'a', 'g', 't'" in answer.err
+    assert "case matters" in answer.err
+
+
+@pytest.mark.parametrize("built", [[], ["--reverse-complements"]])
+@pytest.mark.parametrize("records", [["GATCCGTAAG"], ["GAUCCGUAAG"], ["GATCCGTAAG", "GAUCCGUAAG"]])
+def test_u_and_t_match_on_both_strands(pfp_cli, records, built):
+    Path("c.fa").write_text("".join(f">r{at}\n{bases}\n" for at, bases in enumerate(records)))
+    pfp_cli("index", "c.fa", *built, "--locate", "-o", "x.pfi")
+    strands = {
+        "GATCCGTAAG": "+",
+        "gauccguaag": "+",
+        "CUUACGGAUC": "-",
+        "CTTACGGAUC": "-",
+        "CCGUA": "+",
+        "CCG": "+",
+    }
+    hits = rows(ask(pfp_cli, "locate", "\n".join(strands).encode(), "--both-strands"))
+    assert [(hit[3], hit[0], hit[5]) for hit in hits] == [
+        (pattern, f"r{at}", strand)
+        for pattern, strand in strands.items()
+        for at in range(len(records))
+    ]
+
+
+def test_protein_has_no_other_strand_and_its_u_is_no_t(pfp_cli):
+    Path("c.fa").write_text(">p\nMEILPQFTUK\n")
+    pfp_cli("index", "c.fa", "-o", "x.pfi")
+    assert rows(ask(pfp_cli, "count", b"FTU\nFUT\n")) == [["FTU", "1"], ["FUT", "0"]]
+    assert "protein" in pfp_cli("count", "x.pfi", "patterns", "--both-strands", status=1).err
+
+
+def test_presence_is_a_table_of_genomes(pfp_cli):
+    patterns = b">=1+1\nGAT\n>q\nATCCC\n>r\nTTT\n"
+    assert rows(ask(pfp_cli, "presence", patterns)) == [
+        ["pattern", "a", "b"], ["'=1+1", "2", "1"], ["q", "0", "0"], ["r", "0", "0"],
+    ]  # fmt: skip
+    assert rows(ask(pfp_cli, "presence", b">q\nATCCC\n", "--both-strands", "--long")) == [
+        ["pattern", "genome", "count"], ["q", "a", "1"], ["q", "b", "0"],
+    ]  # fmt: skip
+
+
+def test_prefixed_names_name_the_genome(pfp_cli):
+    pfp_cli("index", "a.fa", "b.fa", "--prefix-names", "--locate", "-o", "x.pfi")
+    assert [hit[0] for hit in rows(ask(pfp_cli, "locate", b"GATTACA"))] == [
+        "a#contig_1",
+        "b#contig_1",
+    ]
+    assert pfp_cli("extract", "x.pfi", "b#contig_1:1-2").out == b">b#contig_1:1-2\nTT\n"
+
+
+@pytest.mark.parametrize("distance", [[], ["--sample-distance", "5"]])
+def test_converting_gives_the_bytes_of_a_direct_build(pfp_cli, text, distance):
+    def index(name, *arguments):
+        pfp_cli("index", *arguments, "-o", name)
+        return Path(name).read_bytes()
+
+    mapped, small = index("m", "in.fa", *distance), index("c", "in.fa", *distance, "--compressed")
+    assert len(small) < len(mapped)
+    assert index("out", "--from-bwt", "c") == mapped
+    assert index("out", "--from-bwt", "m", "--compressed") == small
+    pfp_cli("bwt", "in.fa", "--rle", "-o", "r")
+    assert index("out", "--from-bwt", "r", *distance) == mapped
+    other = ["--sample-distance", "2"]
+    assert index("out", "--from-bwt", "c", *other) == index("direct", "in.fa", *other)
+
+
+def test_verify_finds_a_wrong_sample(pfp_cli, text):
+    pfp_cli("index", "in.fa", "--sample-distance", 4, "-o", "x.pfi")
+    contents = IndexFile.read("x.pfi").contents()
+    shifted = [(rows, positions ^ 1) for rows, positions in contents.samples.marks]
+    with Path("wrong.pfi").open("wb") as stream:
+        write_index(
+            stream,
+            contents._replace(samples=contents.samples._replace(marks=shifted)),
+            compressed=False,
+        )
+    assert "marks" in pfp_cli("verify", "in.fa", "--against", "wrong.pfi", status=1).err
+
+
+def test_no_room_for_temporary_files_is_said(pfp_cli, text, monkeypatch):
+    monkeypatch.setattr("pfp._system.spill._IN_MEMORY", 1)
+    monkeypatch.setattr("tempfile.TemporaryFile", lambda **_: Path("/dev/full").open("w+b"))  # noqa: SIM115
+    assert "set TMPDIR" in pfp_cli("index", "in.fa", "-o", "new.pfi", status=1).err
+    assert not Path("new.pfi").exists()
