@@ -1,7 +1,6 @@
 """Races between builders."""
 
 import random
-from collections.abc import Callable
 from itertools import count
 from pathlib import Path
 
@@ -50,26 +49,25 @@ def _bigbwt(text: str, threads: int) -> Entry:
     return Entry(f"Big-BWT {text} -t {threads}", command, check, [program])
 
 
-def _multi_string_peers(text: str, data: Path) -> list[Entry]:
+def _fmd_builders(name: str) -> tuple[Entry, Entry]:
+    """Our export and ropebwt3, which must write the same FMD file of one strand."""
+    check = has_digest("out", DIGESTS[f"{name}.forward.fmd"])
+    ours = f"{PFP} export ropebwt3 {name}.fa --forward-only --no-ssa -t 2 -o out"
+    theirs = f"ropebwt3 build -t 2 -Rd -o out {name}.fa"
+    return (
+        Entry(f"pfp export ropebwt3 {name}.fa -t 2", ours, check),
+        Entry(f"ropebwt3 {name}.fa -t 2", theirs, check, ["ropebwt3"], threads=2),
+    )
+
+
+def _grlbwt(text: str, data: Path) -> Entry:
     source = peer_checks.Text(data / text, "", data)
-
-    def checker(check: Callable[..., None], output: str) -> Callable[[Path], None]:
-        return lambda folder: check([folder / output], source)
-
-    return [
-        Entry(
-            f"ropebwt3 {text} -t 2",
-            f"ropebwt3 build -t 2 -LR -o out {text}",
-            checker(peer_checks.ropebwt3_output, "out"),
-            ["ropebwt3"],
-        ),
-        Entry(
-            f"grlBWT {text} -t 2",
-            f"grlbwt-cli {text} -t 2 -T . -o out",
-            checker(peer_checks.grlbwt_output, "out.rl_bwt"),
-            ["grlbwt-cli"],
-        ),
-    ]
+    return Entry(
+        f"grlBWT {text} -t 2",
+        f"grlbwt-cli {text} -t 2 -T . -o out",
+        lambda folder: peer_checks.grlbwt_output([folder / "out.rl_bwt"], source),
+        ["grlbwt-cli"],
+    )
 
 
 def haplotypes(data: Path, rounds: int) -> None:
@@ -80,7 +78,7 @@ def haplotypes(data: Path, rounds: int) -> None:
         pfp.write_text(folder / "out.fa", folder / "text")
         has_digest("text", DIGESTS[text])(folder)
 
-    ropebwt3, grlbwt = _multi_string_peers(text, data)
+    export, ropebwt3 = _fmd_builders("hap600")
     race(
         [
             Entry(
@@ -105,8 +103,9 @@ def haplotypes(data: Path, rounds: int) -> None:
                 has_digest("text", DIGESTS[text]),
                 ["bcftools"],
             ).at_most(2),
+            export,
             ropebwt3.at_most(1),
-            grlbwt.at_most(2),
+            _grlbwt(text, data).at_most(2),
         ],
         data,
         rounds,
@@ -121,8 +120,8 @@ def unrelated(data: Path, rounds: int) -> None:
         for threads in (1, 2)
         for make in (_ours, _simplebwt)
     ]
-    ropebwt3, grlbwt = _multi_string_peers("bact.txt", data)
-    race([*entries, ropebwt3, grlbwt.at_most(1), _bigbwt("bact.txt", 1).at_most(1)], data, rounds)
+    slow = [_grlbwt("bact.txt", data).at_most(1), _bigbwt("bact.txt", 1).at_most(1)]
+    race([*entries, *_fmd_builders("bact"), *slow], data, rounds)
 
 
 def repeats(data: Path, rounds: int) -> None:

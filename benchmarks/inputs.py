@@ -1,4 +1,4 @@
-"""Make the benchmarks' inputs: python benchmarks/inputs.py FOLDER (5 GB; needs Debian's apt)."""
+"""Make the benchmarks' inputs: python benchmarks/inputs.py FOLDER (6 GB; needs Debian's apt)."""
 
 import gzip
 import subprocess
@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
 import pysam
 from race import DIGESTS, digest_of, require
 
@@ -40,8 +41,33 @@ def make_inputs(data: Path) -> None:
     pfp.write_text(data / "chr20.fa", data / "chr20.txt")
     write_simulation(data / "chr20.fa", data / "sim1000.vcf.gz", haplotypes=1000, seed=1)
 
+    for name in ("hap100", "bact"):
+        records = enumerate((data / f"{name}.txt").read_text().split())
+        (data / f"{name}.fa").write_text("".join(f">{name}_{at}\n{text}\n" for at, text in records))
+    _write_strains(data / "strains", 200)
+
     for name in (name for name in DIGESTS if name.endswith(".txt")):
         require(digest_of(data / name) == DIGESTS[name], f"{name}'s digest")
+
+
+def _write_strains(folder: Path, count: int) -> None:
+    """Grow a species from one genome: each strain mutates an earlier one and takes 20 stretches."""
+    _, *lines = gzip.decompress((RESOURCES / "COL.fasta.gz").read_bytes()).splitlines()
+    to_codes = bytes.maketrans(b"ACGT", bytes(range(4)))
+    species = [np.frombuffer(b"".join(lines).translate(to_codes), np.uint8)]
+    rng, size = np.random.default_rng(5), len(species[0])
+    folder.mkdir(exist_ok=True)
+    for number in range(count):
+        strain = species[rng.integers(len(species))].copy()
+        mutated = rng.integers(0, size, rng.binomial(size, 0.0007))
+        strain[mutated] = (strain[mutated] + rng.integers(1, 4, len(mutated))) % 4
+        for _ in range(20):
+            taken = slice(start := rng.integers(size), start + 20_000)
+            strain[taken] = species[rng.integers(len(species))][taken]
+        species.append(strain)
+        bases = np.frombuffer(b"ACGT", np.uint8)[strain].tobytes()
+        lines = [b">strain%d" % number, *(bases[at : at + 80] for at in range(0, size, 80)), b""]
+        (folder / f"{number:05}.fa.gz").write_bytes(gzip.compress(b"\n".join(lines), 3, mtime=0))
 
 
 if __name__ == "__main__":

@@ -4,12 +4,15 @@ import argparse
 from pathlib import Path
 
 from builds import haplotypes, repeats, unrelated
+from exports import exports
 from headline import headline
 from queries import queries
 
 from pfp._pipeline.compiling import compile_kernels
 
-BENCHMARKS = {run.__name__: run for run in (haplotypes, unrelated, repeats, queries, headline)}
+BENCHMARKS = {
+    run.__name__: run for run in (haplotypes, unrelated, repeats, exports, queries, headline)
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
