@@ -59,7 +59,8 @@ def map_stretches(
 
     chosen, rows = buckets.share(*share), buckets.first_rows()
     first_rows = iter(rows[chosen.start :].tolist())
-    held = int(np.diff(rows).max() * row_bytes * (threads + 2)) + _THREAD_BYTES * (threads + 1)
+    sizes = np.diff(rows)  # a long run of one symbol makes one bucket far larger than the others
+    held = int((sizes.mean() * row_bytes + _THREAD_BYTES) * (threads + 1) + sizes.max() * row_bytes)
     workspace = budget.workspace(size, threads)
     left = budget.reserve(held + workspace // 4, "emitting the BWT") - held
     for tasks in buckets.passes(chosen, min(workspace, left)):

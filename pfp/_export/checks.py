@@ -26,6 +26,7 @@ from pfp._kernels.intrinsics import equal
 from pfp._kernels.jit import inline, kernel
 from pfp._model.runs import Runs
 from pfp._model.text import Catalog, TextSource
+from pfp._system.spill import naming_the_folder
 
 _BLOCK = 1 << 20
 
@@ -109,7 +110,7 @@ def check_ropebwt3(source: TextSource, path: str, threads: int) -> list[str]:
         fmd.write_fmd(files[""], _in_blocks(runs))
         if shift is not None:
             offsets, walked = np.divmod(walks.spaced, strings)
-            samples = offsets << ropebwt3.number_bits(strings) | walks.ends[walked]
+            samples = ropebwt3.pack_samples(walks.ends[walked], offsets, strings)
             block = ropebwt3.Block(runs.symbols, runs.lengths, walks.ends, samples)
             list(ropebwt3.tap_ssa(files[".ssa"], [block], strings, shift))
     try:
@@ -163,7 +164,7 @@ def _read_numbers(path: str, count: int) -> Ints:
 def _spooled(source: TextSource) -> tuple[Bytes, Fingerprints]:
     """Movi's text with its terminator, mapped from a temporary file."""
     spelling, fingerprints = movi.OthersAsA(), Fingerprints(NEWLINE)
-    with TemporaryFile() as file:
+    with naming_the_folder(), TemporaryFile() as file:
         for chunk in map(spelling, source.chunks()):
             fingerprints.add(chunk)
             file.write(chunk.data)

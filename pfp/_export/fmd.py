@@ -7,7 +7,6 @@ follow from the top bit down, each its length in Elias's delta code and its symb
 
 import struct
 from collections.abc import Iterable, Iterator
-from tempfile import TemporaryFile
 from typing import BinaryIO
 
 import numpy as np
@@ -17,6 +16,7 @@ from pfp._base.types import Bytes, Ints, StrPath
 from pfp._kernels.intrinsics import signed
 from pfp._kernels.jit import inline, kernel
 from pfp._model.runs import Runs
+from pfp._system.spill import Spill
 
 SYMBOLS = 6
 _MAGIC = b"RLD\3" + struct.pack("<HHQ", 3, SYMBOLS, 0)  # a block has 2**3 words
@@ -30,27 +30,24 @@ _BYTE_LOGS = np.array([max(byte.bit_length() - 1, 0) for byte in range(256)])
 def write_fmd(stream: BinaryIO, blocks: Iterable[Runs]) -> int:
     """Write maximal runs of the symbols 0 to 5, and return their number."""
     stream.seek(_HEADER.size)
-    # The frames' spacing follows from the size of all blocks, so their counts wait in a file.
-    with TemporaryFile() as waiting:
-        packer = _Packer(stream, waiting)
-        for runs in blocks:
-            packer.add(runs)
-        size = packer.finish()
-        waiting.seek(0)
-        total = int(packer.totals[0])
-        shift = (total // (size // (8 * _WORDS) + 1)).bit_length() + 3
-        frames = -(-total >> shift) + 1
-        for data in _frames(waiting, shift, frames):
-            stream.write(data)
+    packer = _Packer(stream)
+    for runs in blocks:
+        packer.add(runs)
+    size, total = packer.finish(), int(packer.totals[0])
+    shift = (total // (size // (8 * _WORDS) + 1)).bit_length() + 3
+    frames = -(-total >> shift) + 1
+    for data in _frames(packer.all_counts, shift, frames):
+        stream.write(data)
     stream.seek(0)
     stream.write(_HEADER.pack(_MAGIC, size, frames, *packer.totals[1:]))
     return packer.runs
 
 
 class _Packer:
-    def __init__(self, stream: BinaryIO, waiting: BinaryIO) -> None:
+    def __init__(self, stream: BinaryIO) -> None:
         self.runs, self.totals = 0, np.zeros(SYMBOLS + 1, np.int64)
-        self._stream, self._waiting = stream, waiting
+        self.all_counts = Spill()  # the frames' spacing is known only after the last block
+        self._stream = stream
         self._blocks, self._counts = 0, np.zeros(SYMBOLS + 1, np.int64)
         self._symbols, self._lengths = np.empty(0, np.uint8), np.empty(0, np.int64)
 
@@ -76,28 +73,30 @@ class _Packer:
         counts[0] = self._counts
         short = (-self._blocks - 1) % _CHUNK_BLOCKS
         runs, blocks = _pack(self._symbols, self._lengths, is_last, short, counts, words)
-        totals = self.totals + np.cumsum(counts[1 : blocks + 1], axis=0)
         self._stream.write(words[:blocks].tobytes())
-        self._waiting.write(totals.tobytes())
+        self.all_counts.add_narrowed(counts[1 : blocks + 1].ravel())
+        self.totals += counts[1 : blocks + 1].sum(axis=0)
         self._symbols, self._lengths = self._symbols[runs:], self._lengths[runs:]
         self._blocks, self._counts = self._blocks + blocks, counts[blocks]
-        self.totals = totals[-1] if blocks else self.totals
         return blocks
 
 
-def _frames(waiting: BinaryIO, shift: int, count: int) -> Iterator[bytes]:
+def _frames(all_counts: Iterable[Ints], shift: int, count: int) -> Iterator[bytes]:
     """Frame k is the last block that starts before row k << shift: its word, and the counts."""
     totals, first_block, done = np.zeros((1, SYMBOLS + 1), np.int64), 0, 0
-    while done < count:
-        more = np.frombuffer(waiting.read(_BLOCKS_AT_ONCE * totals[0].nbytes), np.int64)
-        first_block += len(totals) - 1
-        totals = np.concatenate((totals[-1:], more.reshape(-1, SYMBOLS + 1)))
-        end = (int(totals[-1, 0]) >> shift) + 1 if len(more) else count
+
+    def frames_until(end: int) -> bytes:
         blocks = np.searchsorted(totals[1:, 0], np.arange(done, end) << shift)
-        frames = totals[blocks]
-        frames[:, 0] = _WORDS * (first_block + blocks)
-        yield frames.tobytes()
+        return np.column_stack((_WORDS * (first_block + blocks), totals[blocks, 1:])).tobytes()
+
+    for counts in all_counts:
+        first_block += len(totals) - 1
+        totals = np.vstack((totals[-1:], counts.reshape(-1, SYMBOLS + 1).astype(np.int64))).cumsum(
+            0
+        )
+        yield frames_until(end := (int(totals[-1, 0]) >> shift) + 1)
         done = end
+    yield frames_until(count)
 
 
 @inline

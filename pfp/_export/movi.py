@@ -9,7 +9,6 @@ from typing import BinaryIO, ClassVar, NamedTuple
 
 import numpy as np
 
-from pfp._base.arrays import offsets_of
 from pfp._base.errors import PfpError
 from pfp._base.types import Bytes, Ints
 from pfp._bwt.build import SortedParse
@@ -17,7 +16,7 @@ from pfp._bwt.stretches import Stretch
 from pfp._export.parse_lcp import parse_lcp
 from pfp._export.thresholds import Minima, join_minima, minima_of
 from pfp._export.tool import NEWLINE, OTHER_LETTERS, Spelling, Streams, Tool
-from pfp._formats.five_bytes import five_bytes
+from pfp._formats.five_bytes import five_bytes, tap_run_ends
 from pfp._model.runs import Runs, maximal
 from pfp._model.text import Catalog
 from pfp._parse.model import Dictionary, Parse
@@ -134,16 +133,6 @@ class Movi(Tool[Block]):
 
 def _write_numbers(stream: BinaryIO, numbers: Ints) -> None:
     stream.write(five_bytes(numbers, stream.name))
-
-
-def tap_run_ends(blocks: Iterable[Runs], stream: BinaryIO, *, at_start: bool) -> Iterator[Runs]:
-    row = 0
-    for runs in blocks:
-        rows = offsets_of(runs.lengths) + row
-        pairs = (rows[:-1], runs.first) if at_start else (rows[1:] - 1, runs.last)
-        _write_numbers(stream, np.column_stack(pairs).ravel())
-        row = int(rows[-1])
-        yield runs
 
 
 def tap_samples(streams: Streams, blocks: Iterable[Runs]) -> Iterable[Runs]:

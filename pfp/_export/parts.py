@@ -7,12 +7,12 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from pfp._base.types import Ints
 from pfp._export.movi import Movi
 from pfp._export.ropebwt3 import Ropebwt3
 from pfp._export.tool import Tool
-from pfp._formats.container import Kind, Stored, Writer
+from pfp._formats.container import BLOCK, Stored, Writer
 
-KIND: Kind = "runs"
 _TOOLS: dict[str, type[Tool[Any]]] = {tool.name: tool for tool in (Ropebwt3, Movi)}
 
 
@@ -25,7 +25,7 @@ def write_part(
     parse: str,
 ) -> None:
     """`parse` is the checksum of the kept parse that the blocks come from."""
-    writer, sizes = Writer(stream, KIND), []
+    writer, sizes = Writer(stream, "export"), []
     for block in blocks:
         for name, column in block._asdict().items():
             writer.add(name, column)
@@ -45,11 +45,9 @@ def read_part(part: Stored) -> Iterator[Any]:
     dtypes = {name: np.uint8 if name == "symbols" else np.int64 for name in block_type._fields}
     columns = {name: part.blocks(name, dtype) for name, dtype in dtypes.items()}
 
-    def take(name: str, size: int) -> Any:
-        pieces = [np.empty(0, dtypes[name])]
-        while size > 0:
-            pieces += islice(columns[name], 1)
-            size -= len(pieces[-1]) or size
+    def take(name: str, size: int) -> Ints:
+        pieces = [np.empty(0, dtypes[name]), *islice(columns[name], -(-size // BLOCK))]
+        part.require(sum(map(len, pieces)) == size, f"its {name} are miscounted")
         return np.concatenate(pieces)
 
     for sizes in part.array("sizes", np.int64).reshape(-1, len(dtypes)).tolist():

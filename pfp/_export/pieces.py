@@ -33,6 +33,12 @@ class Pieces(NamedTuple):
         return np.searchsorted(self.keys, suffixes * self.run_count + runs)
 
 
+def ranges(starts: Ints, counts: Ints) -> Ints:
+    """So many consecutive numbers from each start, joined."""
+    offsets = offsets_of(counts)
+    return np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], counts)
+
+
 def pieces_of(stretch: Stretch, suffixes: Ints) -> Iterator[tuple[slice, Pieces]]:
     """Batches of the increasing indexes `suffixes`, which may repeat, with their pieces."""
     lists = stretch.level.lists
@@ -45,8 +51,7 @@ def pieces_of(stretch: Stretch, suffixes: Ints) -> Iterator[tuple[slice, Pieces]
     offsets = offsets_of(counts)
     for low, high in pairwise(equal_shares(offsets, int(offsets[-1]) // _PIECES_AT_ONCE + 1)):
         batch = slice(low, high)
-        listed = np.arange(offsets[low], offsets[high])
-        listed += np.repeat(starts[batch] - offsets[batch], counts[batch])
+        listed = ranges(starts[batch], counts[batch])
         bases = np.repeat(distinct[batch] * run_count, counts[batch])
         keys = np.sort(bases + lists.runs[listed], kind="stable")  # it merges the sorted lists
         runs = keys - bases

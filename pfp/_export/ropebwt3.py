@@ -22,6 +22,7 @@ from pfp._base.types import Bytes, Ints
 from pfp._bwt.build import SortedParse
 from pfp._bwt.stretches import Stretch
 from pfp._export.fmd import write_fmd
+from pfp._export.pieces import ranges
 from pfp._export.positions import Positions
 from pfp._export.tool import NEWLINE, OTHER_LETTERS, Spelling, Streams, Tool
 from pfp._model.runs import Runs, maximal
@@ -55,11 +56,11 @@ class _Strings:
         lengths = np.frombuffer(catalog.records.lengths, np.int64)
         lengths = np.repeat(lengths, 1 + catalog.options.reverse_complements)
         self.count, self.rows = len(lengths), catalog.n
-        self.digits = -(-number_bits(self.count) // _DIGIT_BITS)
+        self.digits = -(-_number_bits(self.count) // _DIGIT_BITS)
         self.starts = offsets_of(lengths + 1 + self.digits)
 
 
-def number_bits(strings: int) -> int:
+def _number_bits(strings: int) -> int:
     return max((strings - 1).bit_length(), 1)
 
 
@@ -102,7 +103,7 @@ class Ropebwt3(Tool[Block]):
 
     @property
     def row_bytes(self) -> float:
-        return 0 if self.ssa_shift is None else 64 / 2**self.ssa_shift
+        return 0 if self.ssa_shift is None else 32 / 2**self.ssa_shift
 
     def stem(self, output: str) -> str:
         return output
@@ -145,19 +146,7 @@ def length_table(catalog: Catalog) -> bytes:
 def _block_of(
     strings: _Strings, positions: Positions | None, shift: int, stretch: Stretch
 ) -> Block:
-    # Row 0 is the terminator's, so ropebwt3's rows are ours from 1 to `rows`.
-    bounds = np.clip(offsets_of(stretch.runs.lengths) + stretch.rows[0], 1, strings.rows + 1)
-    begin, end = (
-        np.searchsorted(bounds, bounds[0], "right") - 1,
-        np.searchsorted(bounds, bounds[-1]),
-    )
-    symbols, bounds = (
-        _CODES.take(stretch.runs.symbols[begin:end]),
-        bounds[begin : max(begin, end) + 1],
-    )
-    is_first = np.ones(len(bounds), np.bool_)
-    is_first[1:-1] = symbols[1:] != symbols[:-1]
-    symbols, bounds = symbols[is_first[:-1]], bounds[is_first]
+    symbols, bounds = _kept_runs(stretch, strings.rows)
     lengths, nothing = np.diff(bounds), np.empty(0, np.int64)
     if positions is None:
         return Block(symbols, lengths, nothing, nothing)
@@ -168,14 +157,26 @@ def _block_of(
         return numbers, found - strings.starts[numbers]
 
     dollars = np.flatnonzero(symbols == 0)
-    before = offsets_of(lengths[dollars])
-    starting = np.arange(before[-1]) + np.repeat(bounds[dollars] - before[:-1], lengths[dollars])
-    spaced = range(strings.count + 1, int(bounds[-1]), 1 << shift)
-    spaced = spaced[len(range(spaced.start, int(bounds[0]), spaced.step)) :]
-    numbers, offsets = locate(np.arange(spaced.start, spaced.stop, spaced.step))
-    return Block(
-        symbols, lengths, locate(starting)[0], offsets << number_bits(strings.count) | numbers
-    )
+    starting, _ = locate(ranges(bounds[dollars], lengths[dollars]))
+    first = max(bounds[0], strings.count + 1)  # the rows that start with `$` have no samples
+    first += (strings.count + 1 - first) % (1 << shift)
+    samples = pack_samples(*locate(np.arange(first, bounds[-1], 1 << shift)), strings.count)
+    return Block(symbols, lengths, starting, samples)
+
+
+def _kept_runs(stretch: Stretch, rows: int) -> tuple[Bytes, Ints]:
+    """ropebwt3's runs, and their bounds. Its rows are ours from 1, after the terminator's."""
+    bounds = np.clip(offsets_of(stretch.runs.lengths) + stretch.rows[0], 1, rows + 1)
+    begin = np.searchsorted(bounds, bounds[0], "right") - 1
+    end = np.searchsorted(bounds, bounds[-1])
+    symbols = _CODES.take(stretch.runs.symbols[begin:end])
+    is_bound = np.ones(len(symbols) + 1, np.bool_)
+    is_bound[1:-1] = symbols[1:] != symbols[:-1]
+    return symbols[is_bound[:-1]], bounds[begin:][: len(is_bound)][is_bound]
+
+
+def pack_samples(numbers: Ints, offsets: Ints, strings: int) -> Ints:
+    return offsets << _number_bits(strings) | numbers
 
 
 def tap_ssa(stream: BinaryIO, blocks: Iterable[Block], strings: int, shift: int) -> Iterator[Block]:
@@ -188,7 +189,7 @@ def tap_ssa(stream: BinaryIO, blocks: Iterable[Block], strings: int, shift: int)
         stream.write(block.samples.tobytes())
         yield block
     stream.seek(0)
-    stream.write(_SSA_HEADER.pack(_SSA_MAGIC, shift, number_bits(strings), strings, samples))
+    stream.write(_SSA_HEADER.pack(_SSA_MAGIC, shift, _number_bits(strings), strings, samples))
     stream.write(in_order)
 
 

@@ -6,9 +6,12 @@ import random
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from pfp._export.movi import Movi
+from pfp._export.ropebwt3 import Ropebwt3
 from pfp._model.text import TextOptions
 from pfp._pipeline.build import FromBwt, Origin, build
 from pfp._pipeline.convert import verify
+from pfp._pipeline.exports import Export, export, verify_export
 from pfp._pipeline.extraction import extract_regions
 from pfp._pipeline.filtering import Filter, filter_reads
 from pfp._pipeline.inputs import Haplotypes
@@ -47,6 +50,9 @@ def _run_commands(folder: Path) -> None:
     run(FromBwt(bwt), Outputs(bwt=index, form="index", locate=True))
     verify(reference, index, Settings())
     _search(reference, folder)
+    for tool in (Ropebwt3(), Movi()):
+        export(reference, Export(tool, str(folder / tool.name)), Settings(), Stats())
+        verify_export(reference, str(folder / tool.name), Settings(), forward_only=False)
 
 
 def _search(reference: Path, folder: Path) -> None:

@@ -2,10 +2,10 @@
 
 import logging
 import os
-import random
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -14,14 +14,12 @@ from pfp._base.types import StrPath
 from pfp._bwt.build import sort_parse
 from pfp._bwt.stretches import map_stretches
 from pfp._export.checks import check_movi, check_ropebwt3
-from pfp._export.movi import Movi
-from pfp._export.parts import KIND, read_part, tool_of, write_part
-from pfp._export.ropebwt3 import Ropebwt3
+from pfp._export.parts import read_part, tool_of, write_part
 from pfp._export.tool import OTHER_LETTERS, Streams, Tool
 from pfp._formats.container import Stored
 from pfp._formats.parse_files import read_parse, write_parse
 from pfp._model.runs import Runs
-from pfp._model.text import Catalog, TextOptions, TextSource
+from pfp._model.text import Catalog, TextSource
 from pfp._parse.model import Parse
 from pfp._parse.parser import Parser
 from pfp._parse.rewriting import feed_rewritten, phrases_with
@@ -84,7 +82,7 @@ def export(origin: Inputs | FromParse, job: Export, settings: Settings, stats: S
 
 def gather_export(paths: Sequence[StrPath], kept: StrPath, output: str) -> Tool[Any]:
     """Join the parts of an export of a kept parse, and say whose files they made."""
-    tool, budget = tool_of(Stored.read(paths[0], KIND)), Budget()
+    tool, budget = tool_of(Stored.read(paths[0], "export")), Budget()
     with _open_files(Export(tool, output), [kept, *paths]) as (streams, _, _):
         text = _Text(FromParse(kept), tool, Settings(), budget)
 
@@ -93,12 +91,11 @@ def gather_export(paths: Sequence[StrPath], kept: StrPath, output: str) -> Tool[
                 raise PfpError(f"{part.name}: it was made from another parse than {kept}")
             return {"tool": (own := tool_of(part)).name, **asdict(own)}
 
-        parts = (Stored.read(path, KIND) for path in in_order(paths, KIND, None, settings_of))
+        ordered = in_order(paths, "export", None, settings_of)
         text.respell(1, budget)
         tool.write_records(streams, text.parse, text.catalog)
-        blocks = _with_progress(
-            (block for part in parts for block in read_part(part)), text.catalog
-        )
+        parts = (read_part(Stored.read(path, "export")) for path in ordered)
+        blocks = _with_progress(chain.from_iterable(parts), text.catalog)
         tool.write_blocks(streams, blocks, text.parse.phrases, text.catalog)
     return tool
 
@@ -112,16 +109,6 @@ def verify_export(
         raise UsageError(f"{path}: Movi's files hold both strands, so leave out --forward-only")
     with _open_strands(inputs, settings, both=not forward_only) as source:
         return (check_movi if is_movi else check_ropebwt3)(source, path, settings.threads)
-
-
-def compile_exports(folder: Path) -> None:
-    """Run every kernel of the exports on a tiny input."""
-    fasta = folder / "exported.fa"
-    fasta.write_text(f">contig\n{''.join(random.Random(0).choices('ACGT', k=2000)) * 3}\n")
-    for tool in (Ropebwt3(), Movi()):
-        output = str(folder / tool.name)
-        export(fasta, Export(tool, output), Settings(), Stats())
-        verify_export(fasta, output, Settings(), forward_only=False)
 
 
 class _Text:
@@ -156,9 +143,8 @@ class _Text:
         spelling.report()
         del self.parse, phrases
         budget.reserve(parser.memory_to_finish(), f"{self._tool.name}'s text")
-        self.parse = parser.finish(
-            self.catalog._replace(n=self.catalog.n + spelling.added), threads
-        )
+        respelled = self.catalog._replace(n=self.catalog.n + spelling.added)
+        self.parse = parser.finish(respelled, threads)
 
     def blocks(self, part: Shard | None, threads: int, budget: Budget) -> Iterator[Any]:
         """Sort the parse and let go of it. The blocks are emitted as they are taken."""
@@ -196,7 +182,7 @@ def _open_strands(inputs: Inputs, settings: Settings, *, both: bool) -> Iterator
 
 
 def _require_exportable(parse: Parse, tool: Tool[Any], path: StrPath) -> None:
-    text: TextOptions = parse.catalog.options
+    text = parse.catalog.options
     if text.format != "sequences" or not text.separators:
         problem = "it is not of separate sequences"
     elif text.reverse_complements != tool.both_strands:

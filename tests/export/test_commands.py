@@ -177,3 +177,10 @@ def test_verify_notices_another_input(pfp_cli, tool, output):
     ]:
         oracles.write_fasta(Path("in.fa"), records, prefix)
         assert output in pfp_cli("export", "verify", "in.fa", "--against", output, status=1).err
+
+
+def test_a_stored_part_still_opens(pfp_cli):
+    stored = Path(__file__).parents[1] / "stored"
+    kept = ["--from-parse", stored / "export.parse.v2"]
+    pfp_cli("export", "gather", stored / "export.v1", *kept, "-o", "movi")
+    assert files_of("movi") == naive.movi_files([b"GATTACANGATTACA", b"GATTAGA"])
