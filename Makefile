@@ -18,6 +18,7 @@ test: .venv/has-dev
 SLOW := tests/cluster tests/install tests/report tests/workflow tests/test_docs.py \
 	tests/commands/test_compile.py \
 	tests/commands/test_faults.py::test_max_memory_is_kept_or_refused \
+	tests/commands/test_stored.py::test_wrong_content_under_a_right_checksum_crashes_nothing \
 	tests/core/test_beyond_32_bits.py \
 	tests/core/test_bwt.py::test_the_64_bit_path \
 	tests/core/test_forged_index.py \

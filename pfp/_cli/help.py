@@ -47,7 +47,9 @@ def _sections(context: Context) -> dict[str, list[tuple[str, str]]]:
 
 
 def _name(argument: TyperArgument) -> str:
-    return (argument.metavar or argument.name.upper()) + "..." * (argument.nargs != 1)
+    name = argument.metavar or argument.name.upper()
+    is_open_ended = argument.nargs != 1 and " " not in name  # unlike READS [MATES]
+    return name + "..." * is_open_ended
 
 
 def _flags(option: TyperOption) -> str:
