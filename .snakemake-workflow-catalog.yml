@@ -2,7 +2,7 @@ usage:
   mandatory-flags:
     desc: >-
       No flag is needed. The Snakefile imports the pfp package, so first install this repository
-      with pip into the environment that holds Snakemake; `pfp init DIR` then writes a project.
+      with pip into the environment that holds Snakemake, at the tag that you deploy.
   software-stack-deployment:
     conda: true
   report: true

@@ -1,8 +1,8 @@
 # The files of ropebwt3 and Movi that `build` asks for. Each set is staged in a folder of its own.
 
 PUBLISH_EXPORT = (
-    "(rm -f {output[0]:q}.verified"
-    ' && mv {input:q}/* "$(dirname {output[0]:q})") 2> {log:q}'
+    "(rm -f {params.folder:q}/{params.name}.verified && mv {input:q}/* {params.folder:q})"
+    " 2> {log:q}"
 )
 
 
@@ -48,13 +48,15 @@ rule publish_ropebwt3:
         mem_mb=mem_mb("little"),
         runtime=runtime("little"),
     params:
+        folder=untracked(str(RESULTS / "build")),
+        name="{dataset}.fmd",
         edition=whole_edition,
     shell:
         PUBLISH_EXPORT
 
 
 rule publish_movi:
-    """Put the finished folder in the place of the old one, and of any index that Movi made there."""
+    """Put the finished folder in the place of the old one, and of Movi's index in it."""
     input:
         "results/staged/{dataset}.movi",
     output:
@@ -69,6 +71,8 @@ rule publish_movi:
         mem_mb=mem_mb("little"),
         runtime=runtime("little"),
     params:
+        folder=untracked(str(RESULTS / "build")),
+        name="{dataset}.movi",
         edition=whole_edition,
     shell:
         PUBLISH_EXPORT

@@ -1,7 +1,7 @@
 """What `build` asks for: its files, and the options that write them."""
 
 from collections.abc import Sequence
-from itertools import product
+from itertools import chain, product
 from pathlib import Path
 
 from pfp._base.errors import PfpError
@@ -31,12 +31,13 @@ class Builds:
                     f"{dataset.name} can have neither `format: text` nor `separators: false`"
                 )
 
+    def results(self) -> list[list[str]]:
+        """The files of each result."""
+        return [files_of(each.slug, kind) for each, kind in product(self._datasets, self.kinds)]
+
     def targets(self) -> list[str]:
-        targets = []
-        for dataset, kind in product(self._datasets, self.kinds):
-            files = files_of(dataset.slug, kind)
-            targets += [*files, f"{files[0]}.verified"] if self._section["verify"] else files
-        return targets
+        marks = [mark_of(files) for files in self.results() if self._section["verify"]]
+        return [*chain(*self.results()), *marks]
 
     def options(self, kind: str) -> list[str]:
         """What tells `pfp bwt`, `pfp index` and `pfp shard gather` the form of their output."""
@@ -49,6 +50,10 @@ def files_of(dataset: str, kind: str) -> list[str]:
     """A result, and then the files that go with it."""
     endings = ["", ".ssa", ".len.gz"] if kind == "fmd" else [""]
     return [f"{RESULTS}/build/{dataset}.{kind}{ending}" for ending in endings]
+
+
+def mark_of(files: Sequence[str]) -> str:
+    return f"{files[0]}.verified"
 
 
 def shard_setting(dataset: Dataset, wanted: Setting) -> Setting:

@@ -14,10 +14,11 @@ from pfp._fetch.sheets import Genome, default_name, read_sheet
 from pfp._model.text import TextOptions
 from pfp._net.locations import check_url, file_name, is_url, resolve
 from pfp._sources import read_path_list
+from pfp._sources.choosing import may_hold_sequences
 from pfp._sources.paths import NamedPath, expand
 from pfp._study.config import Config, closest
 from pfp._study.estimates import Shape, guess_genomes, guess_haplotypes
-from pfp._study.files import is_local, local_file, matches, refuse_repeats, vcf_samples
+from pfp._study.files import is_local, local_file, matches, may_be_vcf, refuse_repeats, vcf_samples
 from pfp._study.layout import RESULTS, RUNS, WHOLE, fingerprint, placed, portable, slug
 from pfp._study.ledger import FIRST_DOWNLOAD, Ledger
 
@@ -86,8 +87,9 @@ class Dataset(ABC):
     def for_export(self) -> Self:
         """The dataset as the exports parse it: both strands, and no letters but ACGTN."""
         other = copy(self)
-        letters = "drop" if self.options.non_acgtn == "drop" else "n"
-        other.options = replace(self.options, reverse_complements=True, non_acgtn=letters)
+        other.options = replace(self.options, reverse_complements=True)
+        if self.options.non_acgtn == "keep":
+            other.options = replace(other.options, non_acgtn="n")
         other.shard_folder += FOR_EXPORT
         return other
 
@@ -188,7 +190,7 @@ class VcfDataset(Dataset):
         self.vcfs = [
             Source.of(found)
             for given in (entry["vcf"] if isinstance(entry["vcf"], list) else [entry["vcf"]])
-            for found in (matches(given) if isinstance(given, str) else [given])
+            for found in (matches(given, may_be_vcf) if isinstance(given, str) else [given])
         ]
         self.sources = (self.reference, *self.vcfs)
         self.samples = ",".join(map(str, entry.get("samples", [])))
@@ -241,7 +243,9 @@ class GenomeDataset(Dataset):
         self.genomes: list[Genome] = []  # those chosen from NCBI are not known yet
         self.sheet: str | None = None
         if "genomes" in entry:
-            found = (path for given in entry["genomes"] for path in matches(given))
+            found = (
+                path for given in entry["genomes"] for path in matches(given, may_hold_sequences)
+            )
             self.genomes = list(map(_genome_at, expand([resolve(path, Path()) for path in found])))
         elif "sheet" in entry:
             self.sheet = local_file(entry["sheet"])

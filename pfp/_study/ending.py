@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from pfp._study.builds import mark_of
 from pfp._study.layout import placed
 from pfp._study.messages import cause_in, distinct, warnings_in
 from pfp._study.plan import Study
@@ -35,15 +36,18 @@ class Job(NamedTuple):
 def print_ending(study: Study, jobs: Sequence[Job]) -> None:
     current = {output for job in jobs if job.is_current for output in job.outputs}
     planned = {output for job in jobs for output in job.outputs}
-    targets = [placed(target, study.results) for target in study.targets()]
-    results = [path for path in targets if path in planned and not path.endswith(".verified")]
-    if str(study.results / "report.html") in current:
+    report = str(study.results / "report.html")
+    built = ([placed(path, study.results) for path in files] for files in study.builds.results())
+    results = [files for files in ([report], *built) if files[0] in planned]
+    if report in current:
         print(f"\n{summary(study.results / 'tables')}\n", flush=True)
     _tell(_warnings(study, jobs))
-    for path in filter(current.__contains__, results):
-        print(f"Result: {path}" + " (verified)" * (f"{path}.verified" in current), flush=True)
+    for files in results:
+        if files[0] in current:
+            verified = " (verified)" if mark_of(files) in current else ""
+            print(f"Result: {' '.join(files)}{verified}", flush=True)
     if failed := [job for job in jobs if job.has_failed]:
-        outdated = (path for path in results if path not in current and Path(path).exists())
+        outdated = (path for path, *_ in results if path not in current and Path(path).exists())
         _tell(f"Out of date, and left as it was: {path}" for path in outdated)
         _tell(_failures(study, failed))
         _tell(["Mend this and run the same command again. Finished work is kept."])

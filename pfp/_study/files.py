@@ -3,7 +3,7 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from glob import glob
 from itertools import takewhile
 from pathlib import Path
@@ -14,8 +14,7 @@ from pfp._sources.decoding import decode_name
 from pfp._sources.streams import open_bytes
 from pfp._study.layout import portable
 
-# What a pattern such as chr* finds beside the files that it is meant for.
-_COMPANIONS = (".fai", ".gzi", ".tbi", ".csi", ".md5", ".sha256")
+_BESIDE_VCFS = (".tbi", ".csi", ".idx", ".md5", ".sha256")
 _FIXED_VCF_COLUMNS = 9
 
 
@@ -29,7 +28,7 @@ def shown(source: str) -> str:
 
 
 def local_file(given: str) -> str:
-    path = Path(given).expanduser()
+    path = Path(_at_home(given))
     if path.is_dir():
         raise PfpError(f"{given} is a folder; list a folder under `genomes`")
     if not path.is_file():
@@ -40,15 +39,24 @@ def local_file(given: str) -> str:
     return f"./{path}" if str(path).startswith("-") else str(path)
 
 
-def matches(given: str) -> list[str]:
-    """The paths that a pattern stands for, in the order of their bytes. Anything else as it is."""
-    pattern = os.path.expanduser(given)  # noqa: PTH111 (Path would mangle a URL)
+def may_be_vcf(name: str) -> bool:
+    return not name.endswith(_BESIDE_VCFS)
+
+
+def matches(given: str, is_wanted: Callable[[str], bool]) -> list[str]:
+    """The paths that a pattern stands for, in byte order. Anything else stands for itself.
+
+    Names that are not wanted, such as those of indexes, are left out unless it finds no others.
+    """
+    pattern = _at_home(given)
     if not is_local(given) or os.path.lexists(pattern) or not set(given) & set("*?["):
         return [given]
-    found = [path for path in glob(pattern, recursive=True) if not path.endswith(_COMPANIONS)]  # noqa: PTH207
+    found = sorted(glob(pattern, recursive=True), key=os.fsencode)  # noqa: PTH207
+    if "**" in pattern:  # which also finds the files of each folder that it finds
+        found = [path for path in found if not Path(path).is_dir()]
     if not found:
         raise PfpError(f"no file matches {given} (paths start at {Path.cwd()})")
-    return sorted(found, key=os.fsencode)
+    return [path for path in found if is_wanted(Path(path).name)] or found
 
 
 def refuse_repeats(key: str, sources: Iterable[str]) -> None:
@@ -69,3 +77,7 @@ def vcf_samples(vcf: str) -> list[str]:
         return []
     names = titles.partition(b"\r")[0].split(b"\t")[_FIXED_VCF_COLUMNS:]
     return [decode_name(name.strip()) for name in names]
+
+
+def _at_home(given: str) -> str:
+    return os.path.expanduser(given)  # noqa: PTH111 (Path would refuse a file called ~a.fa)

@@ -115,7 +115,7 @@ def test_shards_on_slurm_equal_one_local_job_also_after_a_cancel(start):
     folder, snakemake = start("undisturbed", *ON_SLURM)
     assert results(folder, snakemake) == local
     assert {job.state for job in jobs(folder)} == {"COMPLETED"}
-    expected = {"compile": 1, "shard_parse": 2, "shard_merge": 1, "shard_sort": 1}
+    expected = {"compile": 1, "checksums": 1, "shard_parse": 2, "shard_merge": 1, "shard_sort": 1}
     expected |= {"shard_emit": 2, "shard_gather": 2, "verify_build": 2}
     assert rules_completed(folder) == expected
 

@@ -102,10 +102,10 @@ def test_values_are_taken_as_people_type_them(study):
     assert config["overlap"] is True
 
 
-@pytest.mark.parametrize("given", ["g", "[g]", "g/*.fa", "['g/[12].fa']", "'g/**/*'"])
+@pytest.mark.parametrize("given", ["g", "[g]", "g/*.fa", "['g/[12].fa']", "'g/**'"])
 def test_genomes_may_be_one_folder_or_a_pattern(study, given):
     Path("g").mkdir()
-    for name in ("2.fa", "1.fa", "1.fa.fai"):
+    for name in ("2.fa", "1.fa", "1.fa.fai", "README.md"):
         Path("g", name).write_text(">x\nACGT\n")
     dataset = study(f"datasets: {{d: {{genomes: {given}}}}}", BWT).datasets["d"]
     assert [genome.name for genome in dataset.genomes] == ["1", "2"]
