@@ -1,6 +1,7 @@
 """The examples in the manual run as written, in a new project."""
 
 import doctest
+import gzip
 import os
 import re
 import subprocess
@@ -33,16 +34,26 @@ def shell(*scripts):
 
 def test_the_readme(project, capfdbinary):
     commands = [script for script in examples("README.md", "sh") if script.startswith("pfp ")]
-    assert re.fullmatch(r"(\S+\t\d+\t\d+\t[ACGT]+\t0\t\+\n)+", shell(*commands))
+    header, counts, match = map(str.split, shell(*commands).splitlines())
+    assert len(header) == len(counts) == 11
+    assert match[:5] == ["seq1", "0", "40", str(counts.count("1")), "3"]
     (code,) = examples("README.md", "python")
     exec(code, {})
     assert capfdbinary.readouterr().out.decode().splitlines() == re.findall(r"  # (.*)", code)
 
 
 def test_the_command_line_page(project):
-    printed = shell(*examples("docs/commands.md", "sh"))
-    assert "HG00096#1#20:1001-1060\t4\n" in printed
-    assert "HG00096#1#20\t1000\t1060\tHG00096#1#20:1001-1060\t0\t+\n" in printed
+    assert "records\t4\n" in shell(*examples("docs/commands.md", "sh"))
+
+
+def test_the_search_guide(project):
+    printed = shell(*examples("docs/search.md", "sh")).splitlines()
+    for line in ("pattern\tCOL\tN315", "mecA\t1\t1", "near\t0\t50\t2", "near\t100\t99"):
+        assert line in printed
+    assert printed[-1] == "ATGTCGGAAAAAGAAATTTGGGAAAAAGTG"
+    reads = Path("reads.fa").read_bytes().splitlines(keepends=True)
+    assert Path("aureus.fa").read_bytes() == b"".join(reads[:2])
+    assert gzip.decompress(Path("rest.fa.gz").read_bytes()) == b"".join(reads[2:])
 
 
 def test_the_python_page(project):

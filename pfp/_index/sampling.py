@@ -36,7 +36,7 @@ def usual_distance(n: int, runs: int) -> int:
     """Large enough that the samples take no more room than the BWT does, roughly."""
     if runs < _FEW_RUNS:
         return 1
-    return 32 if n < 16 * runs else 16
+    return 16 if n < 16 * runs else 8
 
 
 class Sampler:
