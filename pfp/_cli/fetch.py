@@ -13,10 +13,11 @@ from pfp._base.cells import write_tsv
 from pfp._base.errors import UsageError
 from pfp._fetch.cache import cache_folder
 from pfp._fetch.checksums import parse_checksum
-from pfp._fetch.genomes import fetch_genomes, fetch_url, write_path_list
+from pfp._fetch.genomes import fetch_genomes, fetch_url
 from pfp._fetch.sheets import Genome, default_name, read_sheet, write_sheet
 from pfp._fetch.summary import select_bioproject, select_taxon
 from pfp._net.locations import check_url, redacted, resolve
+from pfp._sources.paths import NAMES_SUFFIX, path_list_line
 from pfp._system.output import open_output, open_outputs
 
 log = logging.getLogger(__name__)
@@ -114,9 +115,15 @@ def genomes(
     inputs = [genome.source for genome in batch] + ([sheet] if sheet else [])
     if rows is not None:
         batch = batch[_parse_rows(rows, len(batch))]
-    with open_outputs(_with_record(output, ".tsv"), inputs) as (paths, record):
+    names = output + NAMES_SUFFIX
+    if not (any(genome.given_name for genome in batch) or Path(names).exists()):
+        names = os.devnull
+    with open_outputs([*_with_record(output, ".tsv"), names], inputs) as (paths, record, named):
         files = fetch_genomes(batch, cache_folder(cache), ncbi_url, threads)
-        write_path_list(paths, batch, files)
+        paths.writelines(path_list_line(file.path, None) for file in files)
+        for genome, file in zip(batch, files, strict=True):
+            if genome.given_name:
+                named.write(path_list_line(file.path, genome.given_name))
         table = (
             (genome.name, redacted(genome.source), file.sha256, str(file.path.stat().st_size))
             for genome, file in zip(batch, files, strict=True)

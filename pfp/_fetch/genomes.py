@@ -4,7 +4,6 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import BinaryIO
 
 from pfp._base.errors import PfpError
 from pfp._fetch.cache import fetch_cached
@@ -12,7 +11,6 @@ from pfp._fetch.checksums import HashedFile
 from pfp._fetch.ncbi import fetch_assembly, paced_request
 from pfp._fetch.sheets import Genome
 from pfp._net.locations import check_url, file_name, is_accession, is_url
-from pfp._sources.paths import path_list_line
 from pfp._system.threads import ordered_map
 
 # One bad row should not waste the job, but a dead network should not be tried a thousand times.
@@ -54,14 +52,6 @@ def fetch_genomes(
         heading = f"could not fetch {len(failures)} of {tried} genomes{stopped}:"
         raise PfpError("\n  ".join([heading, *failures]))
     return files
-
-
-def write_path_list(
-    stream: BinaryIO, genomes: Sequence[Genome], files: Sequence[HashedFile]
-) -> None:
-    """Write the files for `--list`, with the names that a sheet gave."""
-    for genome, file in zip(genomes, files, strict=True):
-        stream.write(path_list_line(file.path, genome.given_name))
 
 
 def _fetch_genome(genome: Genome, cache: Path, api_url: str) -> HashedFile:

@@ -2,6 +2,7 @@
 
 import csv
 import os
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Self
@@ -14,7 +15,9 @@ from pfp._net.locations import file_name
 from pfp._sources.decoding import decode_name, line_blocks
 from pfp._sources.detect import sequence_kind
 from pfp._sources.folders import files_in
-from pfp._sources.streams import OpenFile, Stream, is_local
+from pfp._sources.streams import OpenFile, Stream, display_name, is_local
+
+NAMES_SUFFIX = ".names"
 
 
 class NamedPath(str):
@@ -65,8 +68,19 @@ def is_pipe(path: str) -> bool:
 def read_path_list(path: StrPath) -> list[str]:
     """Read paths or URLs, one a line, each perhaps followed by a tab and its genome's name.
 
-    Blank lines and those starting with "#" are skipped.
+    Blank lines and those starting with "#" are skipped. The names may also be in a second such list
+    beside it, as `pfp fetch genomes` writes them, so that the first stays a list of paths alone.
     """
+    paths, beside = _read_lines(path), Path(f"{path}{NAMES_SUFFIX}")
+    if not paths:
+        raise PfpError(f"{display_name(path)}: it lists no paths")
+    named: dict[str, list[str]] = defaultdict(list)
+    for listed in _read_lines(beside) if beside.is_file() else []:
+        named[listed].append(listed)
+    return [named[at].pop(0) if named[at] and not isinstance(at, NamedPath) else at for at in paths]
+
+
+def _read_lines(path: StrPath) -> list[str]:
     with Stream(path) as stream:
         if kind := sequence_kind(stream):
             raise PfpError(f"{stream.label}: it is {kind.value}, not a list of paths")
@@ -75,10 +89,7 @@ def read_path_list(path: StrPath) -> list[str]:
         raise PfpError(f"{stream.label}: it is binary, not a list of paths")
     lines = (line.strip() for line in content.split(b"\n"))
     folder = Path(path).parent
-    paths = [_listed(line, folder) for line in lines if line and not line.startswith(b"#")]
-    if not paths:
-        raise PfpError(f"{stream.label}: it lists no paths")
-    return paths
+    return [_listed(line, folder) for line in lines if line and not line.startswith(b"#")]
 
 
 def path_list_line(path: StrPath, genome: str | None) -> bytes:

@@ -61,7 +61,7 @@ def test_a_mixed_batch_is_listed_and_recorded_in_order(fetch, server, threads):
         fetch(ACCESSION.lower(), urls[0], "--sheet", "sheets/s.csv", "-t", threads)
         assert listed() == contents
     assert len(server.visits) == 3
-    assert read_path_list("list.txt")[3] == str(local)
+    assert Path("list.txt").read_text().splitlines()[3] == str(local)
     assert "include_annotation_type=GENOME_FASTA" in [visit.query for visit in server.visits]
     names = [ACCESSION, "g", "'=1+1", "<script>;"]
     rows = zip(names, [ACCESSION, *urls, str(local)], contents, strict=True)
