@@ -18,10 +18,7 @@ from pfp._model.runs import Runs
 
 _AHEAD = 16
 _RUN, _PHRASE, _CURSOR = range(3)
-
-# The phrases that end with a suffix, and their occurrences, each of which is a row of the BWT.
-SHARERS = np.dtype([(name, np.int64) for name in ("low", "high", "rows")])
-_NO_SHARERS = np.empty(0, SHARERS)
+_UNWANTED = np.empty(0, np.int64)
 
 
 class Level(NamedTuple):
@@ -33,10 +30,10 @@ class Level(NamedTuple):
     cycle: int
 
 
-def emit(level: Level, suffixes: Ints, sharers: Ints = _NO_SHARERS) -> list[Runs]:
+def emit(level: Level, suffixes: Ints, sizes: Ints = _UNWANTED) -> list[Runs]:
     """The stretch of the BWT that belongs to consecutive sorted suffixes, given by position.
 
-    If the suffixes carry no hints, their `sharers` can be noted on the way.
+    If `sizes` is given, the number of rows of each suffix without a hint is noted there.
     """
     blocks = []
     heap = np.empty((64, 3), np.int64)
@@ -49,9 +46,9 @@ def emit(level: Level, suffixes: Ints, sharers: Ints = _NO_SHARERS) -> list[Runs
             *(np.empty(size, np.int64) for size in (room, sampled, sampled)),
         )
         unhinted = np.flatnonzero(suffixes <= POSITION)
-        done, count, wanted_runs, wanted_heap = _emit(level, suffixes, unhinted, heap, out, sharers)
+        done, count, wanted_runs, wanted_heap = _emit(level, suffixes, unhinted, heap, out, sizes)
         blocks.append(Runs(*(column[:count].copy() for column in out)))
-        suffixes, sharers = suffixes[done:], sharers[done:]
+        suffixes, sizes = suffixes[done:], sizes[done:]
         room = len(suffixes) + wanted_runs
         if wanted_heap > len(heap):
             heap = np.empty((2 * wanted_heap, 3), np.int64)
@@ -191,7 +188,7 @@ def _look_ahead(level: Level, suffixes: Ints, unhinted: Ints, turn: int) -> None
 
 @kernel
 def _emit(
-    level: Level, suffixes: Ints, unhinted: Ints, heap: Ints, out: Runs, sharers: Ints
+    level: Level, suffixes: Ints, unhinted: Ints, heap: Ints, out: Runs, sizes: Ints
 ) -> tuple[int, int, int, int]:
     """Append runs while they fit. Returns the suffixes done, the runs, and what the next needs.
 
@@ -210,8 +207,8 @@ def _emit(
         spare = len(out.symbols) - count - (len(suffixes) - index - 1)
         high, branches = sharing(trie, phrase, position)
         frequency = phrases[high].before - phrases[phrase].before
-        if len(sharers):
-            sharers[index].low, sharers[index].high, sharers[index].rows = phrase, high, frequency
+        if len(sizes):
+            sizes[index] = frequency
 
         if position == phrases[phrase].start:
             top = lists.own_row[phrase]

@@ -9,6 +9,7 @@ from pfp._kernels.strings import POSITION
 
 HINT_BITS = 12
 HINT_SHIFT = POSITION.bit_length()  # a sorted suffix has its hint above its position
+FREQUENCY_SHIFT = HINT_SHIFT + 8
 MOST_HINTED = (1 << (HINT_BITS - 8)) - 1
 
 

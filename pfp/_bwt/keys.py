@@ -152,11 +152,11 @@ def fill_buckets(trie: Trie, keys: Keys, low: int, high: int, target: Pass) -> N
             target.cursors[bucket] = cursor + 1
 
 
-def sort_bucket(symbols: Bytes, keys: Keys, bucket: Ints, long: Ints) -> Ints:
+def sort_bucket(symbols: Bytes, keys: Keys, bucket: Ints, long: Ints, *, exact: bool) -> Ints:
     """Turn a bucket of keys, in place, into its suffixes' positions and hints, in order.
 
-    Neighbours whose hints name one symbol may stay out of order, since that changes no run,
-    unless one of the `long` suffixes might belong between them.
+    Unless the order is to be `exact`, neighbours whose hints name one symbol may stay out of it,
+    since that changes no run, if none of the `long` suffixes might belong between them.
     """
     bucket.sort()
     entries = bucket.view(np.int64)
@@ -166,9 +166,8 @@ def sort_bucket(symbols: Bytes, keys: Keys, bucket: Ints, long: Ints) -> Ints:
     else:
         _drop_hints_around(symbols, entries, bits, long.astype(np.int64))
     tied = np.empty((len(entries) // 2, 2), np.int64)
-    _break_ties(
-        symbols, entries, tied[: _find_ties(entries, bits, tied)], sort_scratch(len(bucket))
-    )
+    count = _find_ties(entries, bits, exact, tied)
+    _break_ties(symbols, entries, tied[:count], sort_scratch(len(bucket)))
     return entries
 
 
@@ -181,7 +180,7 @@ def _drop_hints_around(symbols: Bytes, entries: Ints, position_bits: int, long: 
 
 
 @kernel
-def _find_ties(entries: Ints, position_bits: int, tied: Ints) -> int:
+def _find_ties(entries: Ints, position_bits: int, exact: bool, tied: Ints) -> int:
     """Strip the codes, and list the ranges of equal ones whose order matters."""
     count, begin, mixed = 0, 0, False
     for index in range(len(entries)):
@@ -192,7 +191,7 @@ def _find_ties(entries: Ints, position_bits: int, tied: Ints) -> int:
         difference = (entry ^ following) >> position_bits
         is_tied = difference >> HINT_BITS == 0
         are_alike = (hinted_symbol(difference) == 0) & (hint != 0) & (hint ^ difference != 0)
-        mixed |= is_tied & ~are_alike
+        mixed |= is_tied & (exact | ~are_alike)
         if mixed & ~is_tied:
             tied[count, 0], tied[count, 1] = begin, index + 1
             count, mixed = count + 1, False

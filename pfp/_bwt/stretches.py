@@ -9,8 +9,12 @@ import numpy as np
 from pfp._base.arrays import offsets_of
 from pfp._base.types import Ints
 from pfp._bwt.build import SortedParse, text_level
-from pfp._bwt.emit import SHARERS, Level, emit
+from pfp._bwt.emit import Level, emit
+from pfp._bwt.hints import FREQUENCY_SHIFT
 from pfp._bwt.suffixes import Buckets, Task
+from pfp._bwt.trie import Trie, phrase_at, sharing
+from pfp._kernels.jit import kernel
+from pfp._kernels.strings import POSITION
 from pfp._model.runs import Runs, concatenate, maximal
 from pfp._system.memory import MB, Budget
 from pfp._system.threads import ordered_map
@@ -24,9 +28,22 @@ class Stretch(NamedTuple):
 
     level: Level
     suffixes: Ints  # by position
-    sharers: Ints  # the SHARERS of each
     rows: Ints  # where the rows of each start, and last where they end
     runs: Runs
+
+    def sharers(self, suffixes: Ints) -> tuple[Ints, Ints]:
+        """The range of the phrases that end with each suffix, given by its index."""
+        low, high = np.empty((2, len(suffixes)), np.int64)
+        _find_sharers(self.level.trie, self.suffixes[suffixes], low, high)
+        return low, high
+
+
+@kernel
+def _find_sharers(trie: Trie, positions: Ints, low: Ints, high: Ints) -> None:
+    for index, position in enumerate(positions):  # apart, so that these misses overlap
+        low[index] = phrase_at(trie, position)
+    for index, position in enumerate(positions):
+        high[index], _ = sharing(trie, low[index], position)
 
 
 def map_stretches(
@@ -43,24 +60,26 @@ def map_stretches(
     Its results are expected to take `row_bytes` a row.
     """
     level = text_level(parse, budget)
-    buckets = Buckets(parse.phrases, level.trie, threads, hints=False)
+    buckets = Buckets(
+        parse.phrases, level.trie, threads, hints=not len(level.lists.first), exact=True
+    )
     size = parse.phrases.size
     del parse
 
     def run(job: tuple[Task, int]) -> list[Result]:
         (task, row), results = job, []
         for suffixes in filter(len, task()):
-            sharers = np.empty(len(suffixes), SHARERS)
-            runs = concatenate(maximal(emit(level, suffixes, sharers)))
-            rows = offsets_of(sharers["rows"]) + row
-            results.append(function(Stretch(level, suffixes, sharers, rows, runs)))
+            sizes = suffixes >> FREQUENCY_SHIFT
+            runs = concatenate(maximal(emit(level, suffixes, sizes)))
+            rows = offsets_of(sizes) + row
+            results.append(function(Stretch(level, suffixes & POSITION, rows, runs)))
             row = int(rows[-1])
         return results
 
     chosen, rows = buckets.share(*share), buckets.first_rows()
     first_rows = iter(rows[chosen.start :].tolist())
-    sizes = np.diff(rows)  # a long run of one symbol makes one bucket far larger than the others
-    held = int((sizes.mean() * row_bytes + _THREAD_BYTES) * (threads + 1) + sizes.max() * row_bytes)
+    needs = np.diff(rows) * row_bytes  # a long run of one symbol makes one bucket far the largest
+    held = int((needs.mean() + _THREAD_BYTES) * (threads + 1) + needs.max())
     workspace = budget.workspace(size, threads)
     left = budget.reserve(held + workspace // 4, "emitting the BWT") - held
     for tasks in buckets.passes(chosen, min(workspace, left)):

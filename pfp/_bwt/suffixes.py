@@ -67,8 +67,10 @@ def _keep_marked(order: Ints, places: Ints) -> int:
 class Buckets:
     """The buckets of a dictionary of bytes: counted at first, filled when a pass needs them."""
 
-    def __init__(self, dictionary: Dictionary, trie: Trie, threads: int, *, hints: bool) -> None:
-        self._trie, self._threads = trie, threads
+    def __init__(
+        self, dictionary: Dictionary, trie: Trie, threads: int, *, hints: bool, exact: bool = False
+    ) -> None:
+        self._trie, self._threads, self._exact = trie, threads, exact
         self._keys = design_keys(trie, BUCKET_SIZE, LONGEST_SHORT, hints=hints)
         self._shares = list(pairwise(equal_shares(dictionary.starts, threads)))
         short, long = np.zeros((2, threads, 1 << self._keys.bucket_bits), np.int64)
@@ -124,7 +126,7 @@ class Buckets:
     def _sorted(self, bucket: int, keys: Ints) -> Iterator[Ints]:
         symbols = self._trie.symbols
         begin, end = self._long_offsets[bucket : bucket + 2]
-        short = sort_bucket(symbols, self._keys, keys, self._long[begin:end])
+        short = sort_bucket(symbols, self._keys, keys, self._long[begin:end], exact=self._exact)
         for long in in_slices(self._long[begin:end]):
             merged = np.empty(len(short) + len(long), np.int64)
             taken = _merge(symbols, short, long, merged)

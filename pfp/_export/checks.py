@@ -64,9 +64,9 @@ def _in_blocks(runs: Runs) -> Iterator[Runs]:
     return (runs.slice(at, at + _BLOCK) for at in range(0, len(runs.symbols), _BLOCK))
 
 
-def _require_runs(runs: Runs, alphabet: Ints, rows: int, path: str) -> None:
+def _require_runs(runs: Runs, alphabet: bytes, rows: int, path: str) -> None:
     symbols, lengths = runs.symbols, runs.lengths
-    is_sound = len(symbols) == len(lengths) and np.isin(symbols, alphabet).all()
+    is_sound = len(symbols) == len(lengths) and not symbols.tobytes().translate(None, alphabet)
     is_sound = is_sound and lengths.all() and (symbols[1:] != symbols[:-1]).all()
     _require(is_sound, path, "its runs are damaged")
     found = int(lengths.sum(dtype=np.float64))  # which no damage can make wrap around
@@ -99,7 +99,7 @@ def check_ropebwt3(source: TextSource, path: str, threads: int) -> list[str]:
         fingerprints.add(ropebwt3.codes_of(chunk))
         n += len(chunk)
     catalog = Catalog(n, source.options, source.records)
-    _require_runs(runs, np.arange(fmd.SYMBOLS), n, path)
+    _require_runs(runs, bytes(range(fmd.SYMBOLS)), n, path)
     strings = _require_separators(runs, 0, catalog, path)
     shift = ropebwt3.stored_shift(f"{path}.ssa") if Path(f"{path}.ssa").exists() else None
     walks = walk_strings(runs, strings, shift, threads, ends=False)
@@ -131,7 +131,7 @@ def check_movi(source: TextSource, folder: str, threads: int) -> list[str]:
     lcps, rows = (_read_numbers(stem + suffix, len(heads)) for suffix in (".thr", ".thr_pos"))
     text, fingerprints = _spooled(source)
     catalog = Catalog(len(text) - 1, source.options, source.records)
-    _require_runs(runs, ALPHABET, len(text), f"{stem}.bwt.heads")
+    _require_runs(runs, ALPHABET.tobytes(), len(text), f"{stem}.bwt.heads")
 
     # Runs are cut at the thresholds, so that the walk finds the positions on both sides of those.
     bounds = offsets_of(runs.lengths)

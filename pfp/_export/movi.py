@@ -62,7 +62,7 @@ class OthersAsA(Spelling):
 
     def report(self) -> None:
         log.warning(
-            "%s letters other than A, C, G and T became A, as Movi needs; "
+            "Movi takes only A, C, G and T, so other letters became A: %s in all; "
             "--non-acgtn drop --remove N would leave them out", f"{self._changed // 2:,}",
         )  # fmt: skip
 

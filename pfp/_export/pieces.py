@@ -23,6 +23,7 @@ class Pieces(NamedTuple):
     keys: Ints  # increasing: the suffix, then the run
     runs: Ints  # of the parse's BWT
     rows: Ints  # where each starts in the text's BWT
+    distances: Ints  # how far before the next phrase its suffix starts
     run_count: int
 
     def at_rows(self, rows: Ints) -> Ints:
@@ -41,13 +42,14 @@ def ranges(starts: Ints, counts: Ints) -> Ints:
 
 def pieces_of(stretch: Stretch, suffixes: Ints) -> Iterator[tuple[slice, Pieces]]:
     """Batches of the increasing indexes `suffixes`, which may repeat, with their pieces."""
-    lists = stretch.level.lists
+    lists, trie = stretch.level.lists, stretch.level.trie
     run_count = len(lists.runs)
     firsts = np.flatnonzero(np.diff(suffixes, prepend=-1))
     distinct, firsts = suffixes[firsts], np.append(firsts, len(suffixes))
-    sharers = stretch.sharers[distinct]
-    starts = lists.list_starts[sharers["low"]]
-    counts = lists.list_starts[sharers["high"]] - starts
+    owners, ends = stretch.sharers(distinct)
+    distances = trie.phrases["start"][owners + 1] - trie.overlap - stretch.suffixes[distinct]
+    starts = lists.list_starts[owners]
+    counts = lists.list_starts[ends] - starts
     offsets = offsets_of(counts)
     for low, high in pairwise(equal_shares(offsets, int(offsets[-1]) // _PIECES_AT_ONCE + 1)):
         batch = slice(low, high)
@@ -58,11 +60,5 @@ def pieces_of(stretch: Stretch, suffixes: Ints) -> Iterator[tuple[slice, Pieces]
         rows = offsets_of(lists.rows[runs + 1] - lists.rows[runs])
         shifts = stretch.rows[distinct[batch]] - rows[offsets[batch] - offsets[low]]
         rows = rows[:-1] + np.repeat(shifts, counts[batch])
-        yield slice(firsts[low], firsts[high]), Pieces(keys, runs, rows, run_count)
-
-
-def distances(stretch: Stretch, suffixes: Ints) -> Ints:
-    """How far before the next phrase each of these suffixes starts."""
-    trie = stretch.level.trie
-    ends = trie.phrases["start"][stretch.sharers["low"][suffixes] + 1]
-    return ends - trie.overlap - stretch.suffixes[suffixes]
+        pieces = Pieces(keys, runs, rows, np.repeat(distances[batch], counts[batch]), run_count)
+        yield slice(firsts[low], firsts[high]), pieces

@@ -11,7 +11,7 @@ from pfp._base.arrays import equal_shares, offsets_of
 from pfp._base.types import Ints
 from pfp._bwt.build import SortedParse
 from pfp._bwt.stretches import Stretch
-from pfp._export.pieces import distances, pieces_of
+from pfp._export.pieces import pieces_of
 from pfp._export.steps import Steps, make_steps, step_at
 from pfp._kernels.jit import kernel
 from pfp._system.memory import Budget
@@ -33,7 +33,9 @@ class Phi(NamedTuple):
         bwt, size = parse.parse_bwt, parse.catalog.n + 1
         first, last = (bwt.first + 1) % size, (bwt.last + 1) % size
         order = np.argsort(first)
-        return cls(make_steps(first[order], last[order - 1], size), offsets_of(bwt.lengths), last)
+        points = np.empty((len(order) + 1, 2), np.int64)
+        points[:-1, 0], points[:-1, 1], points[-1] = first[order], last[order - 1], size
+        return cls(make_steps(points), offsets_of(bwt.lengths), last)
 
 
 def in_shares(walk: Callable[[int, int], None], offsets: Ints, threads: int) -> None:
@@ -55,12 +57,13 @@ class Positions:
     def at(self, stretch: Stretch, rows: Ints) -> Ints:
         """Where the suffixes at increasing rows of a stretch, but not row 0, start in the text."""
         suffixes = np.searchsorted(stretch.rows, rows, "right") - 1
-        following = np.empty(len(rows), np.int64)
+        positions = np.empty(len(rows), np.int64)
         for batch, pieces in pieces_of(stretch, suffixes):
             found = pieces.at_rows(rows[batch])
             offsets = rows[batch] - pieces.rows[found]
-            _look_up(self._phi, self._kept, pieces.runs[found], offsets, following[batch])
-        return (following - distances(stretch, suffixes) - 1) % stretch.level.cycle
+            _look_up(self._phi, self._kept, pieces.runs[found], offsets, positions[batch])
+            positions[batch] -= pieces.distances[found]
+        return (positions - 1) % stretch.level.cycle
 
 
 @kernel

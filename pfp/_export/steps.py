@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pfp._base.types import Ints
-from pfp._kernels.jit import inline
+from pfp._kernels.jit import inline, kernel
 
 
 class Steps(NamedTuple):
@@ -14,13 +14,22 @@ class Steps(NamedTuple):
     shift: int
 
 
-def make_steps(breakpoints: Ints, values: Ints, end: int) -> Steps:
+def make_steps(points: Ints) -> Steps:
     """From increasing breakpoints, of which the first is 0."""
-    points = np.empty((len(breakpoints) + 1, 2), np.int64)
-    points[:-1, 0], points[:-1, 1], points[-1] = breakpoints, values, end
-    shift = (end // len(breakpoints)).bit_length()
-    grid = np.arange((end >> shift) + 2) << shift
-    return Steps(points, np.searchsorted(breakpoints, grid, "right") - 1, shift)
+    end = int(points[-1, 0])
+    shift = (end // len(points)).bit_length()
+    steps = Steps(points, np.empty((end >> shift) + 2, np.int64), shift)
+    _fill_table(steps)
+    return steps
+
+
+@kernel
+def _fill_table(steps: Steps) -> None:
+    point = 0
+    for cell in range(len(steps.table)):
+        while point + 2 < len(steps.points) and steps.points[point + 1, 0] <= cell << steps.shift:
+            point += 1
+        steps.table[cell] = point
 
 
 @inline

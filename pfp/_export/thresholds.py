@@ -13,7 +13,7 @@ import numpy as np
 from pfp._base.types import Bytes, Ints
 from pfp._bwt.stretches import Stretch
 from pfp._export.parse_lcp import ENDLESS, ParseLcp, common_prefix
-from pfp._export.pieces import distances, pieces_of
+from pfp._export.pieces import pieces_of
 from pfp._kernels.jit import inline, kernel
 from pfp._model.runs import Runs
 
@@ -40,7 +40,7 @@ def minima_of(stretch: Stretch, lcp: ParseLcp) -> Minima:
         text, stretch.suffixes, stretch.rows, symbols, lengths, latest, lcps, rows, within
     )
     runs, suffixes, above, below = within[:, :count]
-    starts = stretch.level.trie.phrases["start"][stretch.sharers["low"][suffixes]]
+    starts = stretch.level.trie.phrases["start"][stretch.sharers(suffixes)[0]]
     is_whole = stretch.suffixes[suffixes] == starts
     for chosen, find in ((is_whole, _within_phrases), (~is_whole, _within_suffixes)):
         found = find(stretch, lcp, suffixes[chosen], above[chosen], below[chosen])
@@ -54,7 +54,7 @@ def _within_phrases(
 ) -> tuple[Ints, Ints]:
     """The rows of a whole phrase are its own rows in the parse's BWT."""
     lists = stretch.level.lists
-    shifts = lists.own_row[stretch.sharers["low"][suffixes]] - stretch.rows[suffixes]
+    shifts = lists.own_row[stretch.sharers(suffixes)[0]] - stretch.rows[suffixes]
     ends = (np.searchsorted(lists.rows, rows + shifts, "right") - 1 for rows in (above, below))
     lcps, runs, offsets = lcp.least(*ends)
     return lcps, lists.rows[runs] + offsets - shifts
@@ -64,12 +64,12 @@ def _within_suffixes(
     stretch: Stretch, lcp: ParseLcp, suffixes: Ints, above: Ints, below: Ints
 ) -> tuple[Ints, Ints]:
     """A least row that belongs to other phrases counts for the next piece's first row."""
-    lcps, rows = distances(stretch, suffixes), np.empty(len(suffixes), np.int64)
+    lcps, rows = np.empty((2, len(suffixes)), np.int64)
     for batch, pieces in pieces_of(stretch, suffixes):
         ends = (pieces.runs[pieces.at_rows(end[batch])] for end in (above, below))
         least, runs, offsets = lcp.least(*ends)
         found = pieces.first_from(suffixes[batch], runs)
-        lcps[batch] += least
+        lcps[batch] = least + pieces.distances[found]
         rows[batch] = pieces.rows[found] + offsets * (pieces.runs[found] == runs)
     return lcps, rows
 

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._base.arrays import offsets_of
 from pfp._base.types import Bytes, Ints
 from pfp._export.positions import in_shares
 from pfp._export.steps import Steps, make_steps, step_at
@@ -33,13 +32,10 @@ class Walks(NamedTuple):
 
 def walk_strings(runs: Runs, count: int, shift: int | None, threads: int, *, ends: bool) -> Walks:
     """Follow the inverse of LF from each of the first `count` rows, which hold the separators."""
-    order = np.argsort(runs.symbols, kind="stable")
-    bounds = offsets_of(runs.lengths[order])
-    rows = int(bounds[-1])
-    targets = offsets_of(runs.lengths)[order] << 8 | runs.symbols[order]
-    steps = make_steps(bounds[:-1], targets, rows)
-    del bounds, targets
-    order = order if ends else order[:0].copy()
+    points = np.empty((len(runs.symbols) + 1, 2), np.int64)
+    order = np.empty(len(runs.symbols) * ends, np.int64)
+    rows = _sort_runs(runs.symbols, runs.lengths, np.zeros(257, np.int64), points, order)
+    steps = make_steps(points)
     spaced = 0 if shift is None else -(-(rows - count) >> shift)
     sizes = (count, count, count, len(order), len(order), spaced)
     walks = Walks(*(np.zeros(size, np.int64) for size in sizes))
@@ -49,6 +45,29 @@ def walk_strings(runs: Runs, count: int, shift: int | None, threads: int, *, end
 
     in_shares(walk, np.arange(count + 1), threads)
     return walks
+
+
+@kernel
+def _sort_runs(symbols: Bytes, lengths: Ints, cursors: Ints, points: Ints, order: Ints) -> int:
+    """Sort the runs by symbol, which gives each its rows in the first column; count all rows.
+
+    A point's value is the run's first row in the BWT, with its symbol in the lowest byte.
+    """
+    for symbol in symbols:
+        cursors[signed(symbol) + 1] += 1
+    for symbol in range(1, len(cursors)):
+        cursors[symbol] += cursors[symbol - 1]
+    row = 0
+    for run, symbol in enumerate(symbols):
+        point = cursors[symbol]
+        points[point + 1, 0], points[point, 1] = lengths[run], row << 8 | symbol
+        if len(order):
+            order[point] = run
+        cursors[symbol], row = point + 1, row + lengths[run]
+    points[0, 0] = 0
+    for point in range(1, len(points)):
+        points[point, 0] += points[point - 1, 0]
+    return row
 
 
 @inline

@@ -59,7 +59,7 @@ def test_movi_files_command_and_warning(pfp_cli):
         *["movi", "build", "--preprocessed", "--separators", "--skip-prepare", "--skip-pfp"],
         *["--index", "my index", "--fasta", "my index/ref.fa"],
     ]
-    assert "5 letters other than A, C, G and T became A" in outcome.err
+    assert "other letters became A: 5 in all" in outcome.err
 
 
 def test_lower_case_is_no_cause_for_a_warning(pfp_cli):
