@@ -35,6 +35,8 @@ def feed_rewritten(
     """
     dictionary, touched = parse.phrases, touched.copy()
     touched[list(parse.outer_phrases())] = True
+    # A table that grew later would be held twice for a moment. Unused room costs no memory.
+    scanner.table.reserve(len(dictionary), 2 * dictionary.size)
     numbers, padding = None, 1
     for block in parse.phrase_blocks():
         for phrases, is_copied in _stretches(block, touched):

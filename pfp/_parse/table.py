@@ -45,10 +45,11 @@ class PhraseTable:
     def intern(self, phrases: Ints, text: Bytes, spans: Ints) -> None:
         """Give each UNKNOWN in `phrases` its number; the k-th is text[spans[k, 0]:spans[k, 1]]."""
         if len(spans):
-            self._reserve(len(spans), int((spans[:, 1] - spans[:, 0]).sum()))
+            self.reserve(len(spans), int((spans[:, 1] - spans[:, 0]).sum()))
         self.count = _intern(self.arrays, self.count, phrases, text, spans)
 
-    def _reserve(self, phrases: int, size: int) -> None:
+    def reserve(self, phrases: int, size: int) -> None:
+        """Make room for so many more phrases, of this total length."""
         count, used = self.count + phrases, self.size + SLACK
         if count > MOST_PHRASES:
             raise PfpError(f"a dictionary holds at most {MOST_PHRASES:,} phrases: raise -p")
