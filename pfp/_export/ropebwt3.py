@@ -40,6 +40,7 @@ _CODES = np.array([(b"ACGT" + _N).find(byte) + 1 for byte in range(256)], np.uin
 MOST_SHIFT = 30
 _SSA_MAGIC, _SSA_HEADER = b"SSA\1", struct.Struct("<4sIIQQ")
 _LONGEST_NAMED = 2**31 - 1
+_SAMPLES_AT_ONCE = 1 << 16
 
 
 class Block(NamedTuple):
@@ -103,7 +104,7 @@ class Ropebwt3(Tool[Block]):
 
     @property
     def row_bytes(self) -> float:
-        return 0 if self.ssa_shift is None else 32 / 2**self.ssa_shift
+        return 0 if self.ssa_shift is None else 16 / 2**self.ssa_shift
 
     def stem(self, output: str) -> str:
         return output
@@ -160,7 +161,9 @@ def _block_of(
     starting, _ = locate(ranges(bounds[dollars], lengths[dollars]))
     first = max(bounds[0], strings.count + 1)  # the rows that start with `$` have no samples
     first += (strings.count + 1 - first) % (1 << shift)
-    samples = pack_samples(*locate(np.arange(first, bounds[-1], 1 << shift)), strings.count)
+    samples = np.arange(first, bounds[-1], 1 << shift)
+    for rows in np.array_split(samples, len(samples) // _SAMPLES_AT_ONCE + 1):
+        rows[:] = pack_samples(*locate(rows), strings.count)
     return Block(symbols, lengths, starting, samples)
 
 
@@ -186,7 +189,7 @@ def tap_ssa(stream: BinaryIO, blocks: Iterable[Block], strings: int, shift: int)
     for block in blocks:
         in_order += block.strings.tobytes()
         samples += len(block.samples)
-        stream.write(block.samples.tobytes())
+        stream.write(block.samples.view(np.uint8).data)
         yield block
     stream.seek(0)
     stream.write(_SSA_HEADER.pack(_SSA_MAGIC, shift, _number_bits(strings), strings, samples))
