@@ -1,8 +1,9 @@
 """Commands that write other tools' files."""
 
 import logging
+import sys
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, TextIO
 
 import typer
 
@@ -111,7 +112,7 @@ def gather(
     output: Annotated[str, output_option("X.fmd for ropebwt3, or the folder for Movi.")],
 ) -> None:
     """Join the parts that --shard wrote."""
-    _announce(gather_export(parts, from_parse, output), output)
+    _announce(gather_export(parts, from_parse, output), output, sys.stdout)
 
 
 @app.command()
@@ -149,10 +150,10 @@ def _export(
     )
     export(FromParse(kept) if kept else source.resolve(*outputs), job, settings, stats)
     if not part:
-        _announce(tool, output)
+        _announce(tool, output, sys.stderr if "-" in outputs else sys.stdout)
 
 
-def _announce(tool: Tool[Any], output: str) -> None:
+def _announce(tool: Tool[Any], output: str, stream: TextIO) -> None:
     log.info("wrote %s", ", ".join(Export(tool, output).files().values()))
     if isinstance(tool, Movi):
-        print(tool.command(output))
+        print(tool.command(output), file=stream)

@@ -80,6 +80,13 @@ class Movi(Tool[Block]):
     def needs_run_samples(self) -> bool:
         return self.ssa or self.esa
 
+    def expect_length(self, n: int) -> None:
+        if n >= MOST_ROWS:
+            log.warning(
+                "the text may have %s symbols, and will be refused once it passes Movi's 2^40",
+                f"{n:,}",
+            )
+
     def check_length(self, n: int) -> None:
         if n + 1 > MOST_ROWS:
             raise PfpError(

@@ -61,6 +61,9 @@ class Tool(ABC, Generic[Block]):
         """The memory that making a block takes for each of its rows, beside that for its runs."""
         return 0
 
+    def expect_length(self, n: int) -> None:
+        """Warn if a text of roughly this length will be too long."""
+
     def check_length(self, n: int) -> None:
         """Refuse a text that has grown too long."""
 

@@ -28,6 +28,7 @@ from pfp._pipeline.inputs import Inputs, open_source
 from pfp._pipeline.parsing import describe, parse_source
 from pfp._pipeline.settings import Settings
 from pfp._pipeline.shards import Shard, in_order
+from pfp._sources.detect import AS_TEXT
 from pfp._system.memory import Budget
 from pfp._system.output import open_outputs
 from pfp._system.progress import progress
@@ -124,6 +125,7 @@ class _Text:
             _require_exportable(self.parse, tool, origin.path)
         else:
             with _open_strands(origin, settings, both=tool.both_strands) as source:
+                tool.expect_length(source.size_hint or 0)
                 self.parse = parse_source(
                     source, settings.parse, settings.threads, budget, tool.check_length
                 )
@@ -177,8 +179,12 @@ def _open_strands(inputs: Inputs, settings: Settings, *, both: bool) -> Iterator
         raise UsageError("give either --forward-only or --reverse-complements")
     non_acgtn = "n" if text.non_acgtn == "keep" else text.non_acgtn
     text = replace(text, format="sequences", reverse_complements=both, non_acgtn=non_acgtn)
-    with open_source(inputs, text, settings.threads) as source:
-        yield source
+    try:
+        with open_source(inputs, text, settings.threads) as source:
+            yield source
+    except PfpError as error:  # the readers' usual advice cannot be followed here
+        error.args = (str(error).replace(AS_TEXT, "an export takes no raw text"),)
+        raise
 
 
 def _require_exportable(parse: Parse, tool: Tool[Any], path: StrPath) -> None:
@@ -209,8 +215,10 @@ def _open_files(
     """The tool's files, the kept parse and the statistics, which appear together or not at all."""
     files = job.files()
     for path in [] if job.part else [job.output, *files.values()]:
-        if path == "-" or Path(path).is_fifo() or Path(path).is_char_device():
-            raise UsageError(f"{path}: an export is several files, and cannot go to a stream")
+        if path in ("", "-") or Path(path).is_fifo() or Path(path).is_char_device():
+            raise UsageError(
+                f"{path!r}: an export is several files, so it needs a name, and no stream"
+            )
     others = [job.kept_parse or os.devnull, job.stats or os.devnull]
     with (
         _folder(None if files[""] == job.output else Path(job.output)),

@@ -1,7 +1,10 @@
 import gzip
 import json
 import os
+import re
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 from unittest.mock import patch
 
@@ -75,7 +78,32 @@ def test_a_text_too_long_for_movi_is_refused_before_it_is_all_read(pfp_cli):
     with patch("pfp._export.movi.MOST_ROWS", 100):
         for source in (["long.fa", "broken.fa"], ["--from-parse", "kept"]):
             assert "5-byte fields" in pfp_cli("export", "movi", *source, "-o", "m", status=1).err
+        assert "will be refused" in pfp_cli("export", "movi", "in.fa", "-o", "m", status=1).err
     assert not Path("m").exists()
+
+
+def test_statistics_on_standard_output_stay_apart_from_the_command(pfp_cli):
+    outcome = pfp_cli("export", "movi", "in.fa", "-o", "movi", "--stats", "-")
+    assert json.loads(outcome.out)["runs"] == Path("movi/ref.fa.bwt.heads").stat().st_size
+    assert "movi build" in outcome.err
+
+
+def test_raw_text_is_refused_without_advice_that_cannot_be_followed(pfp_cli):
+    Path("lines").write_text("ACGT\nGGT\n")
+    assert "takes no raw text" in pfp_cli("export", "ropebwt3", "lines", "-o", "x", status=1).err
+
+
+def test_the_examples_of_the_manual(monkeypatch):
+    root = Path(__file__).parents[2]
+    Path("resources").mkdir()
+    for number, genome in enumerate(oracles.variations(1, 3000, 3)):
+        Path(f"resources/{number}.fasta.gz").write_bytes(gzip.compress(b">g\n%b\n" % genome))
+    for name in ("region.fa.gz", "panel.vcf.gz"):
+        Path("resources", name).symlink_to(root / "resources" / name)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    scripts = re.findall(r"```sh\n(.*?)```", (root / "docs/exports.md").read_text(), re.S)
+    subprocess.run(["bash", "-ec", "\n".join(scripts)], check=True)
+    assert files_of("gathered.fmd") == files_of("aureus.fmd") != {}
 
 
 @each_tool
