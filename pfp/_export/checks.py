@@ -66,9 +66,9 @@ def _in_blocks(runs: Runs) -> Iterator[Runs]:
 
 def _require_runs(runs: Runs, alphabet: bytes, rows: int, path: str) -> None:
     symbols, lengths = runs.symbols, runs.lengths
-    is_sound = len(symbols) == len(lengths) and not symbols.tobytes().translate(None, alphabet)
-    is_sound = is_sound and lengths.all() and (symbols[1:] != symbols[:-1]).all()
-    _require(is_sound, path, "its runs are damaged")
+    are_maximal = lengths.all() and (symbols[1:] != symbols[:-1]).all()
+    strays = symbols.tobytes().translate(None, alphabet)
+    _require(are_maximal and not strays, path, "its runs are damaged")
     found = int(lengths.sum(dtype=np.float64))  # which no damage can make wrap around
     _require(found == rows, path, f"its BWT has {found:,} rows, but the input's has {rows:,}")
 
@@ -141,9 +141,7 @@ def check_movi(source: TextSource, folder: str, threads: int) -> list[str]:
     starts = np.searchsorted(cuts, bounds)
     latest, found = np.full(256, -1), np.searchsorted(cuts, rows)
     wrong = _first_wrong(text, parts.symbols, starts, first, last, lcps, found, latest)
-    _require(
-        wrong < 0, f"{stem}.thr_pos", f"the threshold of run {wrong:,}, here or in .thr, is wrong"
-    )
+    _require(wrong < 0, f"{stem}.thr_pos", f"run {wrong:,} has a wrong threshold here or in .thr")
 
     with _comparing(stem, [end for end in tool.suffixes() if end not in movi.BY_RUN]) as files:
         ends = range(0, catalog.n, _BLOCK)
