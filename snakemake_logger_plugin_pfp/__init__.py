@@ -13,7 +13,8 @@ from snakemake_interface_logger_plugins.common import LogEvent
 # Errors that only repeat that a job failed. The workflow's ending gives the cause.
 _ECHOES = ("CalledProcessError", "a job execution failed", "job did not complete successfully")
 _CHATTER = ("Assuming unrestricted", "Config file ")
-_IDLE = "Nothing to be done"
+# Why no job starts, or why the run stands still.
+_NEWS = ("Nothing to be", "Terminating", "Will exit", "Waiting at most", "Creating conda")
 
 
 class LogHandler(LogHandlerBase):
@@ -33,10 +34,9 @@ class LogHandler(LogHandlerBase):
     def emit(self, record: logging.LogRecord) -> None:
         text = self.format(record) if self._is_full else self._brief(record)
         if text:
-            self._console.emit(logging.makeLogRecord(vars(record) | self._shown(text)))
-
-    def _shown(self, text: str) -> dict[str, object]:
-        return {"msg": text} if self._is_full else {"msg": text, "event": None}
+            # The event would put a blank line before each job.
+            event = {} if self._is_full else {"event": None}
+            self._console.emit(logging.makeLogRecord(vars(record) | {"msg": text, **event}))
 
     def _brief(self, record: logging.LogRecord) -> str | None:
         facts, message = vars(record), str(record.msg)
@@ -56,6 +56,6 @@ class LogHandler(LogHandlerBase):
                 return " ".join(filter(None, [f"Failed: {name}", facts["rule_msg"]]))
             case _ if record.levelno >= logging.WARNING:
                 return None if any(echo in message for echo in _ECHOES) else self.format(record)
-            case _ if message.startswith(_IDLE) or not self._is_running:
+            case _ if message.startswith(_NEWS) or not self._is_running:
                 return None if message.startswith(_CHATTER) else self.format(record)
         return None

@@ -4,18 +4,16 @@ import os
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable
+from contextlib import closing, suppress
 from glob import glob
-from itertools import takewhile
 from pathlib import Path
 
 from pfp._base.errors import PfpError
 from pfp._net.locations import is_accession, is_url, redacted
-from pfp._sources.decoding import decode_name
-from pfp._sources.streams import open_bytes
 from pfp._study.layout import portable
+from pfp._variants.vcf import Vcf
 
 _BESIDE_VCFS = (".tbi", ".csi", ".idx", ".md5", ".sha256")
-_FIXED_VCF_COLUMNS = 9
 
 
 def is_local(source: str) -> bool:
@@ -67,16 +65,12 @@ def refuse_repeats(key: str, sources: Iterable[str]) -> None:
 
 
 def vcf_samples(vcf: str) -> list[str]:
-    """The names in the header, or none if it is hard to read. BCF holds the same header as text."""
+    """The names in the header, or none if it cannot be read, which is for the job to say."""
     Path(vcf).stat()  # Snakemake takes this error to mean "ask again later"
-    try:
-        with open_bytes(vcf) as stream:
-            header = takewhile(lambda line: b"#" in line, stream)
-            titles = next((line for line in header if line.startswith(b"#CHROM")), b"")
-    except PfpError:  # the job will say what is wrong with it
-        return []
-    names = titles.partition(b"\r")[0].split(b"\t")[_FIXED_VCF_COLUMNS:]
-    return [decode_name(name.strip()) for name in names]
+    with suppress(PfpError), closing(Vcf(vcf)) as file:
+        file.open()
+        return file.samples
+    return []
 
 
 def _at_home(given: str) -> str:

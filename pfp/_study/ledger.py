@@ -6,6 +6,7 @@ each file's SHA-256 and stamp here, and planning reads a file only if it has kep
 its stamp, as after a copy or a `touch`, and then only once.
 """
 
+import os
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -34,12 +35,12 @@ class Stamp(NamedTuple):
 
 
 class Sighting(NamedTuple):
-    """What a source was found to be. The `path` of a download is that of its copy in the cache."""
+    """What a source was found to be: a file's stamp and SHA-256, or a download's cached copies."""
 
     edition: str
-    path: str
     stamp: Stamp | None = None
     sha256: str | None = None
+    copies: tuple[str, ...] = ()
 
 
 class Ledger:
@@ -58,32 +59,36 @@ class Ledger:
 
     def note(self, source: str, file: HashedFile) -> None:
         """Record what the source held. `look` must precede the reading, or miss a change."""
-        self._write(
-            source, self._seen[source]._replace(path=portable(file.path), sha256=file.sha256)
-        )
+        seen = self._seen[source]
+        if is_local(source):
+            self._write(source, seen._replace(sha256=file.sha256))
+        else:  # older lists may point into another cache
+            self._write(source, seen._replace(copies=tuple({*seen.copies, portable(file.path)})))
 
     def _look_at_file(self, source: str) -> Sighting:
         last, stamp = self._read(source), Stamp.of(source)
-        if not last or not last.stamp or last.stamp.size != stamp.size:
-            # Without the inode, which the nodes of a cluster may see differently.
-            return Sighting(fingerprint(stamp._replace(inode=0)), source, stamp)
-        if last.stamp == stamp:
+        if last and last.stamp == stamp:
             return last
+        has_its_size = last and last.stamp and last.stamp.size == stamp.size
+        if not (last and has_its_size and os.access(source, os.R_OK)):
+            # Without the inode, which the nodes of a cluster may see differently.
+            return Sighting(fingerprint(stamp._replace(inode=0)), stamp)
         sha256 = HashedFile.read(Path(source)).sha256
-        now = Sighting(last.edition if sha256 == last.sha256 else sha256, source, stamp, sha256)
+        now = Sighting(last.edition if sha256 == last.sha256 else sha256, stamp, sha256)
         with suppress(OSError, PfpError):  # a read-only project can still be planned
             self._write(source, now)
         return now
 
     def _look_at_download(self, source: str) -> Sighting:
-        """The cache never rewrites a copy, so only its loss makes a new edition."""
-        last = self._read(source) or Sighting(FIRST_DOWNLOAD, ".")
-        return last if Path(last.path).exists() else Sighting(fingerprint(last.edition), ".")
+        """The cache never rewrites a copy, so only the loss of one makes a new edition."""
+        last = self._read(source) or Sighting(FIRST_DOWNLOAD)
+        is_whole = all(Path(copy).exists() for copy in last.copies)
+        return last if is_whole else Sighting(fingerprint(last.edition))
 
     def _read(self, source: str) -> Sighting | None:
-        with suppress(FileNotFoundError, PfpError):
-            edition, path, stamp, sha256 = read_json(self._entry(source))
-            return Sighting(edition, path, stamp and Stamp(*stamp), sha256)
+        with suppress(FileNotFoundError, PfpError, TypeError):  # none, or a damaged one
+            edition, stamp, sha256, copies = read_json(self._entry(source))
+            return Sighting(edition, stamp and Stamp(*stamp), sha256, tuple(copies))
         return None
 
     def _write(self, source: str, sighting: Sighting) -> None:

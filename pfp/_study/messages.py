@@ -28,5 +28,7 @@ def cause_in(log: str) -> str | None:
     """The first error, as later ones only pass it on. Failing that, a traceback's last line."""
     if error := _ERROR.search(log):
         return error[1]
+    if "pfp: interrupted" in log:
+        return "it was interrupted, by hand or at a cluster's time limit"
     others = [line for line in log.splitlines() if line.strip() and not line.startswith("pfp: ")]
     return others[-1].strip() if others else None

@@ -137,7 +137,9 @@ def run_peer(
             facts = {"check": peer.checked, "program": describe_peer(name, str(program))}
             return repeat(protocol, once) | facts
     except NoResult as reason:
-        log.warning("%s: %s: %s", name, reason.status, reason)
+        # The config asked for a skip, and the run has warned of an absence at its start.
+        level = logging.INFO if reason.status in (SKIPPED, ABSENT) else logging.WARNING
+        log.log(level, "%s: %s: %s", name, reason.status, reason)
         return without_result(reason, protocol)
 
 

@@ -87,6 +87,7 @@ def test_snakemakes_own_errors_are_shown(project):
     [
         ("pfp: read\npfp: error: 2 failed:\n  a\n  b\npfp: error: exit 1\n", "2 failed:\n  a\n  b"),
         ("Traceback\n  File x\nKeyError: 3\n\n", "KeyError: 3"),
+        ("pfp: interrupted\n", "it was interrupted, by hand or at a cluster's time limit"),
         ("pfp: 3 inputs\n", None),
     ],
 )

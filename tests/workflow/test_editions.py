@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from loopback import Loopback
 
 from pfp._fetch.checksums import HashedFile
 from pfp._study import intake
@@ -114,6 +115,24 @@ def test_a_collection_follows_only_its_own_genomes(dataset):
     put("b", "another")
     one, two = (dataset("genomes").edition(size) for size in "12")
     assert (one == before[0], two == before[1]) == (True, False)
+
+
+@pytest.mark.parametrize("deleted", ["old", "new"])
+def test_the_loss_of_any_cache_that_a_list_points_into_is_noticed(plan, deleted):
+    with Loopback() as server:
+        config = {"datasets": {"d": {"genomes": server.add("a.fa", b">c\nACGT\n")}}, "shards": 1}
+
+        def edition():
+            return plan(config).datasets["d"].edition("1")
+
+        first = edition()
+        for cache in map(Path, ("old", "new")):
+            intake.list_genomes(
+                plan(config).datasets["d"].genomes, cache, server.base, Path("list")
+            )
+    assert edition() == first
+    shutil.rmtree(deleted)
+    assert edition() != first
 
 
 OK = {"status": "ok", "timings": [{"seconds": 5, "peak_bytes": 500}]}
