@@ -91,8 +91,8 @@ rule verify_export:
         "../envs/pfp.yaml"
     threads: study.config["threads"]
     resources:
-        mem_mb=mem_mb("walk"),
-        runtime=runtime("walk"),
+        mem_mb=mem_mb("verify export"),
+        runtime=runtime("verify export"),
     params:
         arguments=whole_arguments,
     shell:

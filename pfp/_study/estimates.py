@@ -59,7 +59,8 @@ _COSTS = {
     "stream": _Cost(0, 0, 0, 30),
     "parse": _Cost(6, 4, 100, 20),
     "build": _Cost(8, 4, 1000, 20),
-    "export": _Cost(16, 8, 2000, 40),
+    "export": _Cost(12, 6, 2000, 40),
+    "verify export": _Cost(130, 0, 400, 100),  # Movi's; ropebwt3's takes a third of the memory
     "search": _Cost(12, 0, 200, 10),
     "walk": _Cost(60, 0, 400, 600),
 }

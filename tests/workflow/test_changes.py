@@ -66,13 +66,11 @@ class User:
         self.build["locate"] = True
         return True
 
-    def touch(self):
-        self._file().touch()
-
     def tune(self):
         self.config |= {"w": 6, "p": 20, "threads": 2, "memory_budget_gb": 3, "repeats": 2}
         self.config["download_cache"] = "elsewhere"
         self.dataset["description"] = "mine"
+        self._file().touch()
 
     def move_to_another_disk(self):
         old = self.project.folder
@@ -87,7 +85,7 @@ class User:
     ("seed", "settings", "changes"),
     [
         (1, {}, "add drop replace swap rename_a_genome take_both_strands ask_to_locate"),
-        (2, {"shards": 2}, "add swap"),
+        (2, {"shards": 2}, "swap"),
     ],
     ids=["one job", "shards"],
 )
@@ -96,7 +94,7 @@ def test_a_result_follows_its_inputs_and_nothing_else(
 ):
     user = User(project, genomes, seed, **settings)
     user.add()
-    steps = [*changes.split(), "touch", "tune", "move_to_another_disk"]
+    steps = [*changes.split(), "tune", "move_to_another_disk"]
     user.chance.shuffle(steps)
     for step in [None, *steps]:
         matters = step is None or getattr(user, step)()

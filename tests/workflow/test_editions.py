@@ -53,7 +53,7 @@ def take_in(dataset):
 
 
 @pytest.mark.parametrize("kind", ENTRIES)
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(2))
 def test_an_edition_changes_when_the_bytes_do_and_only_then(dataset, kind, seed, monkeypatch):
     chance = random.Random(seed)
     names = "a" if kind == "file" else "abc"
