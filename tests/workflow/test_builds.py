@@ -62,4 +62,4 @@ def test_the_guide_runs_as_written(project):
     located, counted, measured = printed
     assert "NC_002951.2|\t0\t40\t" in located
     assert re.search(r"^ACTACTGC[ACGT]+\t[1-9]", counted, re.M)
-    assert re.search(r"people +40 .* pfbwt .* (ok|verified)", measured)
+    assert re.search(r"people +40 .* pfp BWT .* ok", measured)

@@ -38,7 +38,7 @@ def run(project, config):
 @pytest.mark.parametrize(
     ("name", "jobs"),
     [
-        ("config", {"stage": 6, "build": 1}),
+        ("config", {"stage": 8, "build": 1}),
         ("template", {"bwt": 3, "build": 2}),
         ("pizzachili", {"fetch_file": 6, "parse_sizes": 24, "bwt": 15}),
         ("salmonella", {"select_genomes": 1, "fetch_genomes": 6, "bwt": 6 * 3 + 13}),
