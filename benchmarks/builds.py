@@ -1,6 +1,9 @@
 """Races between builders."""
 
+import os
 import random
+import shlex
+import sys
 from itertools import count
 from pathlib import Path
 
@@ -112,16 +115,34 @@ def haplotypes(data: Path, rounds: int) -> None:
     )
 
 
-def unrelated(data: Path, rounds: int) -> None:
-    """Texts with little repetition, where the dictionary is nearly the text."""
-    entries = [
-        make(text, threads)
-        for text in ("bact.txt", "chr20.txt")
-        for threads in (1, 2)
-        for make in (_ours, _simplebwt)
+def _libsais(text: str) -> list[Entry]:
+    if "LIBSAIS" not in os.environ:
+        print("libsais: not run, since $LIBSAIS does not name its shared library")
+        return []
+    command = shlex.join(
+        [sys.executable, str(Path(__file__).with_name("libsais.py")), text, "out", "2"]
+    )
+    return [
+        Entry(f"libsais {text} -t 2", command, has_digest("out", DIGESTS[f"{text}.bwt"]), threads=2)
     ]
-    slow = [_grlbwt("bact.txt", data).at_most(1), _bigbwt("bact.txt", 1).at_most(1)]
-    race([*entries, *_fmd_builders("bact"), *slow], data, rounds)
+
+
+def diverse(data: Path, rounds: int) -> None:
+    """Texts with less repetition than haplotypes have, beside libsais."""
+    texts = ("strains.txt", "bact.txt", "pacbio.txt", "chr20.txt")
+    entries = [
+        entry for text in texts for entry in (_ours(text, 1), _ours(text, 2), *_libsais(text))
+    ]
+    command = f"{PFP} bwt {shlex.quote(str(data / 'strains'))} -t 2 -o out"
+    folder = Entry("pfp bwt strains/ -t 2", command, has_digest("out", DIGESTS["strains.txt.bwt"]))
+    race([*entries, folder], data, rounds)
+
+
+def unrelated(data: Path, rounds: int) -> None:
+    """20 bacteria, where the dictionary is nearly the text, beside the other builders."""
+    text = "bact.txt"
+    slow = [_grlbwt(text, data).at_most(1), _bigbwt(text, 1).at_most(1)]
+    race([_ours(text, 2), _simplebwt(text, 2), *_fmd_builders("bact"), *slow], data, rounds)
 
 
 def repeats(data: Path, rounds: int) -> None:

@@ -1,8 +1,9 @@
-"""Make the benchmarks' inputs: python benchmarks/inputs.py FOLDER (6 GB; needs Debian's apt)."""
+"""Make the benchmarks' inputs: python benchmarks/inputs.py FOLDER (7 GB; needs Debian's apt)."""
 
 import gzip
 import subprocess
 import sys
+import tarfile
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -14,7 +15,7 @@ import pfp
 from pfp._variants.simulate import write_simulation
 
 RESOURCES = Path(__file__).parents[1] / "resources"
-PACKAGES = ["vt-examples", "ragout-examples", "kleborate-examples"]
+PACKAGES = ["vt-examples", "ragout-examples", "kleborate-examples", "wtdbg2-examples"]
 
 
 def make_inputs(data: Path) -> None:
@@ -38,6 +39,9 @@ def make_inputs(data: Path) -> None:
             *sorted(examples.glob("kleborate/examples/data/*.fna.xz")),
         ]
         pfp.write_text(bacteria, data / "bact.txt")
+        with tarfile.open(examples / "wtdbg2-examples/selfSampleData.tar.gz") as archive:
+            archive.extract(reads := "selfSampleData/pacbio_filtered.fastq", folder, filter="data")
+        pfp.write_text(Path(folder, reads), data / "pacbio.txt")
     pfp.write_text(data / "chr20.fa", data / "chr20.txt")
     write_simulation(data / "chr20.fa", data / "sim1000.vcf.gz", haplotypes=1000, seed=1)
 
@@ -45,6 +49,7 @@ def make_inputs(data: Path) -> None:
         records = enumerate((data / f"{name}.txt").read_text().split())
         (data / f"{name}.fa").write_text("".join(f">{name}_{at}\n{text}\n" for at, text in records))
     _write_strains(data / "strains", 200)
+    pfp.write_text(data / "strains", data / "strains.txt")
 
     for name in (name for name in DIGESTS if name.endswith(".txt")):
         require(digest_of(data / name) == DIGESTS[name], f"{name}'s digest")

@@ -1,6 +1,7 @@
 """The paper's query experiment on 100 haplotypes, beside r-index."""
 
 import json
+import os
 import re
 import shutil
 import statistics
@@ -10,9 +11,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from race import PFP, Entry, race, require
+from race import PFP, Entry, digest_of, race, require
 
 import pfp
+from pfp._pipeline.convert import describe_file
 from pfp._study.patterns import draw_patterns
 
 _PATTERNS, _LENGTH = 100_000, 100
@@ -27,7 +29,7 @@ def queries(data: Path, rounds: int) -> None:
         header.encode() + draw_patterns(first, _PATTERNS, _LENGTH, 1).tobytes()
     )
     pfp.Index.build(data / "hap100.txt", locate=True).save(data / "hap100.pfi")
-    pfp.Index.build(data / "hap600.txt").save(data / "hap600.pfi")
+    pfp.Index.build(data / "hap600.txt").save(data / "hap600.pfi", compressed=True)
     if shutil.which("ri-build") and not (data / "hap100.ri").exists():
         subprocess.run(["ri-build", "-o", "hap100", "hap100.txt"], cwd=data, check=True)
 
@@ -68,3 +70,72 @@ def _theirs(folder: Path) -> tuple[float, int]:
     (milliseconds,) = re.findall(r"Total time : (\d+)", messages)
     (hits,) = re.findall(r"total: (\d+) occurrences", messages)
     return int(milliseconds) / 1000, int(hits)
+
+
+def index(data: Path, rounds: int) -> None:
+    """Both strands of 100 haplotypes and of 20 bacteria: building, size, opening and searching.
+
+    If $EARLIER_PFP names the command of another version, that runs beside this one.
+    """
+    programs = {"pfp": PFP}
+    if earlier := os.environ.get("EARLIER_PFP"):
+        programs["earlier"] = f"{earlier} -q"
+    (data / "tiny.fa").write_text(">tiny\nGATTACA\n")
+    (data / "one.pattern").write_text("ATGTCGGAAAAAGAAATTTGGGAAAAAGTG\n")
+    for name in ("hap100", "bact"):
+        _index_race(data, rounds, name, programs)
+
+
+def _index_race(data: Path, rounds: int, name: str, programs: dict[str, str]) -> None:
+    text = np.fromfile(data / f"{name}.txt", np.uint8, 2_990_000 if name == "hap100" else -1)
+    header = f"# number={_PATTERNS} length={_LENGTH} file={name}.txt forbidden=\n"
+    (data / "patterns").write_bytes(
+        header.encode() + draw_patterns(text, _PATTERNS, _LENGTH, 1).tobytes()
+    )
+    source, searches = f"{name}.fa --reverse-complements -t 2", defaultdict(list)
+    digests: dict[str, str] = {}
+
+    def same(key: str, digest: str) -> None:
+        require(digests.setdefault(key, digest) == digest, f"{key} on {name}")
+
+    def builder(label: str, program: str, options: str) -> Entry:
+        def keep(folder: Path) -> None:
+            same("the BWT", describe_file(folder / "out", digest=True)["bwt_sha256"])
+            (folder / "out").replace(data / f"{name}.{label}.pfi")
+
+        return Entry(f"{label}: index", f"{program} index {source} {options} -o out", keep)
+
+    def searcher(label: str, program: str, kind: str, patterns: str = "patterns") -> Entry:
+        title = f"{label}: {kind} {patterns}"
+
+        def record(folder: Path) -> None:
+            same(f"{kind} {patterns}", digest_of(folder / "out"))
+            searches[title].append(_ours(folder)[0])
+
+        return Entry(
+            title, f"{program} {kind} {name}.{label}.pfi {patterns} -o out --stats stats", record
+        )
+
+    forms = {"count": "", "all-samples": "--sample-distance 1"}
+    entries = [builder(label, program, "--locate") for label, program in programs.items()]
+    entries += [
+        builder(label, PFP, forms[label]).at_most(1)
+        for label in list(forms)[: 1 + (name == "hap100")]
+    ]
+    race(entries, data, rounds)
+    subprocess.run(f"{PFP} index tiny.fa --locate -o tiny.pfi", shell=True, cwd=data, check=True)
+    entries = [Entry("tiny: locate", f"{PFP} locate tiny.pfi one.pattern", lambda _: None)]
+    for label, program in programs.items():
+        entries += [
+            searcher(label, program, "locate", "one.pattern"),
+            searcher(label, program, "count"),
+            searcher(label, program, "locate"),
+        ]
+    if name == "hap100":
+        entries.append(searcher("all-samples", PFP, "locate"))
+    race(entries, data, rounds)
+    for title, seconds in searches.items():
+        if title.endswith("patterns"):
+            print(f"{title}: {statistics.median(seconds) / _PATTERNS * 1e6:.1f} microseconds each")
+    for path in sorted(data.glob(f"{name}.*.pfi")):
+        print(f"{path.name}: {path.stat().st_size / 1e6:.1f} MB")

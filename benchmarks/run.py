@@ -3,15 +3,20 @@
 import argparse
 from pathlib import Path
 
-from builds import haplotypes, repeats, unrelated
+from builds import diverse, haplotypes, repeats, unrelated
 from exports import exports
 from headline import headline
-from queries import queries
+from queries import index, queries
+from reads import filtering, reads
 
 from pfp._pipeline.compiling import compile_kernels
 
 BENCHMARKS = {
-    run.__name__: run for run in (haplotypes, unrelated, repeats, exports, queries, headline)
+    run.__name__: run
+    for run in (
+        *(haplotypes, diverse, unrelated, repeats, exports),
+        *(queries, index, reads, filtering, headline),
+    )
 }
 
 if __name__ == "__main__":

@@ -9,6 +9,8 @@ _CHOICES = {
     "_pipeline.inputs._CHUNK": [1, 7, 40, 1000],
     "_parse.scanner._BATCH": [1, 3, 1000],
     "_parse.parser.GROUP_MODULUS": [1, 2, 4, 16],
+    "_parse.moving._STEP": [20, 1000],
+    "_parse.tuning._BLOCK": [20, 1000],
     "_parse.model._BLOCK": [5, 1000],
     "_bwt.suffixes.LONGEST_SHORT": [1, 6, 15, 2048],
     "_bwt.suffixes.BUCKET_SIZE": [9, 60, 10_000],

@@ -45,7 +45,7 @@ def bwt(
             SeqRecords or (name, sequence) pairs in any iterable; a dict of sequences by name;
             or `Haplotypes`. All are streamed.
         w: the window's length. Like `p` and `triggers`, it never changes the result.
-        p: one window in p ends a phrase; "auto" picks w and p from the input.
+        p: one window in p ends a phrase; "auto" chooses it as the input is read.
         triggers: exactly the windows that end a phrase, in place of `p`.
         text: how the inputs become the text.
         threads: how many threads to use.

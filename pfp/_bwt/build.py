@@ -107,5 +107,7 @@ def text_runs(
     def blocks_of(tasks: list[Task]) -> Iterable[Runs]:
         return chain.from_iterable(ordered_map(run, tasks, threads))
 
-    passes = buckets.passes(buckets.share(*share), budget.workspace(size, threads))
+    passes = buckets.passes(
+        buckets.share(*share), budget.workspace(size, buckets.usual_workspace, threads)
+    )
     return maximal(chain.from_iterable(map(blocks_of, passes)))

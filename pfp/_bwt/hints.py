@@ -1,7 +1,8 @@
 """Hints: what a sorted suffix can carry beside its position, to spare the emitter cache misses.
 
 Most suffixes are always preceded by one and the same symbol, and add only copies of it to the BWT.
-Their hint names the symbol and how many. The hint 0 says nothing.
+Their hint names the symbol and how many. If they are too many, it names the symbol alone, which
+still spares breaking ties. The hint 0 says nothing.
 """
 
 from pfp._kernels.jit import inline

@@ -1,7 +1,8 @@
-"""Sorting a dictionary's short suffixes: spread into buckets as 64-bit keys, then ties broken.
+"""Spreading a dictionary's short suffixes into buckets, as 64-bit keys.
 
-A suffix's key is its arithmetic code: order-preserving, near two bits a base whatever rare
-symbols the text has, and spread evenly, so that the top bits make buckets of like size.
+A suffix's key is its arithmetic code: order-preserving, and spread evenly, so that the top bits
+make buckets of like size. In DNA each base takes exactly two bits, and any other symbol ends the
+code. Then a pass picks its suffixes out of 64 at once, so many passes in little memory are cheap.
 """
 
 from typing import NamedTuple
@@ -10,17 +11,24 @@ import numpy as np
 
 from pfp._base.arrays import offsets_of
 from pfp._base.types import Bytes, Ints
-from pfp._bwt.hints import HINT_BITS, HINT_SHIFT, MOST_HINTED, hinted_symbol, make_hint
+from pfp._bwt.hints import HINT_BITS, MOST_HINTED, make_hint
 from pfp._bwt.trie import Trie, owned_end, sharing
-from pfp._kernels.intrinsics import prefetch, signed
+from pfp._bwt.vectors import PREFIX, VECTOR, bases_among, prefixes_within
+from pfp._kernels.intrinsics import (
+    count_ones,
+    load_word,
+    low_bits,
+    prefetch,
+    signed,
+)
 from pfp._kernels.jit import inline, kernel
-from pfp._kernels.strings import POSITION, SortScratch, count_before, sort_scratch, sort_strings
 
 _CODE_BITS = 48
 _WIDTH_BITS = 16
 _LENGTH_BITS = 64 - _CODE_BITS
 _MOST_BUCKET_BITS = 20
-_AHEAD = 8
+KEPT_BITS = 24  # of the code, below the bucket's
+_BASES = np.frombuffer(b"ACGT", np.uint8)
 
 
 class Keys(NamedTuple):
@@ -32,6 +40,7 @@ class Keys(NamedTuple):
     position_bits: int
     longest: int  # longer suffixes are only counted
     most_hinted: int  # the largest frequency that gets a hint
+    is_plain: Ints  # by phrase: whether the code is that of DNA and the phrase is all bases
 
 
 def design_keys(trie: Trie, bucket_size: int, longest: int, *, hints: bool) -> Keys:
@@ -40,14 +49,19 @@ def design_keys(trie: Trie, bucket_size: int, longest: int, *, hints: bool) -> K
     step = len(starts) // 65536 + 1
     middles = trie.symbols[(starts[:-1:step] + starts[1::step]) // 2]
     widths = 1 + np.bincount(middles, minlength=256) * (2**_WIDTH_BITS - 256) // len(middles)
+    is_dna = widths[_BASES].sum() > 0.98 * widths.sum() and widths[_BASES].min() > widths.sum() / 16
+    if is_dna:
+        widths = np.bincount(_BASES, minlength=256) << (_WIDTH_BITS - 2)
+    lows = np.minimum(offsets_of(widths) << (_CODE_BITS - _WIDTH_BITS), (1 << _CODE_BITS) - 1)
     size = int(starts[-1])
     return Keys(
-        lows=(offsets_of(widths) << (_CODE_BITS - _WIDTH_BITS)).astype(np.uint64),
+        lows=lows.astype(np.uint64),
         widths=widths.astype(np.uint64),
         bucket_bits=min((size // bucket_size).bit_length(), _MOST_BUCKET_BITS),
         position_bits=size.bit_length(),
         longest=longest,
         most_hinted=MOST_HINTED if hints else 0,
+        is_plain=np.full(len(starts) - 1, is_dna and trie.overlap + 1 >= PREFIX),
     )
 
 
@@ -64,13 +78,24 @@ def _code_of(keys: Keys, symbols: Bytes) -> np.uint64:
     return code
 
 
+@inline
+def _are_bases(symbols: Bytes, start: int, end: int) -> bool:
+    others = 0
+    for at in range(start, end, VECTOR):
+        others |= ~bases_among(symbols, at) & low_bits(min(end - at, VECTOR))
+    return others == 0
+
+
 @kernel
 def count_buckets(trie: Trie, keys: Keys, low: int, high: int, short: Ints, long: Ints) -> None:
-    """Count by bucket the suffixes that phrases `low` to `high` own."""
+    """Count by bucket the suffixes that phrases `low` to `high` own, and settle `is_plain`."""
     shift = np.uint64(_CODE_BITS - keys.bucket_bits)
     for phrase in range(low, high):
         start, end = trie.phrases[phrase].start, trie.phrases[phrase + 1].start
         owned = owned_end(trie, phrase)
+        keys.is_plain[phrase] &= end + VECTOR + PREFIX <= len(trie.symbols) and _are_bases(
+            trie.symbols, start, end
+        )
         middle = min(max(start, end - keys.longest), owned)
         code = _code_of(keys, trie.symbols[owned:end])
         for position in range(owned - 1, middle - 1, -1):
@@ -108,7 +133,7 @@ class Pass(NamedTuple):
 def _choose(trie: Trie, keys: Keys, phrase: int, target: Pass) -> int:
     """Collect the pass's suffixes of a phrase, each as its code and its length; count them.
 
-    Every pass runs this loop over the whole dictionary, so it has no branch.
+    Every pass may run this loop over the whole dictionary, so it has no branch.
     """
     end = trie.phrases[phrase + 1].start
     start = max(trie.phrases[phrase].start, end - keys.longest)
@@ -124,22 +149,61 @@ def _choose(trie: Trie, keys: Keys, phrase: int, target: Pass) -> int:
 
 
 @inline
+def _code_of_bases(symbols: Bytes, position: int) -> int:
+    code = 0
+    for offset in range(0, _CODE_BITS // 2, 8):
+        word = signed(load_word(symbols, position + offset))
+        # Bits 1 and 2 tell the bases apart. The product gathers four in each of two bytes.
+        gathered = signed(
+            np.uint64((word >> 1 ^ word >> 2) & 0x0303030303030303) * np.uint64(0x40100401)
+        )
+        code = code << 16 | gathered >> 16 & 0xFF00 | gathered >> 56 & 0xFF
+    return code
+
+
+@inline
+def _choose_bases(trie: Trie, keys: Keys, phrase: int, target: Pass) -> int:
+    """Like `_choose` for a plain phrase, but only suffixes with a fitting prefix get a code."""
+    end, owned = trie.phrases[phrase + 1].start, owned_end(trie, phrase)
+    shift, to_prefix = _CODE_BITS - keys.bucket_bits, _CODE_BITS - 2 * PREFIX
+    lowest, beyond, count = target.low << shift, target.high << shift, 0
+    for at in range(max(trie.phrases[phrase].start, end - keys.longest), owned, VECTOR):
+        places = prefixes_within(trie.symbols, at, lowest >> to_prefix, (beyond - 1) >> to_prefix)
+        places &= low_bits(min(owned - at, VECTOR))
+        while places:
+            below = signed(np.uint64(places) - np.uint64(1))
+            position, places = at + count_ones(~places & below), places & below
+            code = _code_of_bases(trie.symbols, position) & -1 << max(
+                _CODE_BITS - 2 * (end - position), 0
+            )
+            target.chosen[np.uint64(count)] = code << _LENGTH_BITS | end - position
+            count += (lowest <= code) & (code < beyond)
+    return count
+
+
+@inline
 def _hint(trie: Trie, keys: Keys, phrase: int, position: int) -> int:
     high, branches = sharing(trie, phrase, position)
     frequency = trie.phrases[high].before - trie.phrases[phrase].before
-    if branches or position == trie.phrases[phrase].start or frequency > keys.most_hinted:
+    if branches or position == trie.phrases[phrase].start:
         return 0
-    return make_hint(trie.symbols[position - 1], frequency)
+    return make_hint(
+        trie.symbols[np.uint64(position - 1)], frequency * (frequency <= keys.most_hinted)
+    )
 
 
 @kernel
 def fill_buckets(trie: Trie, keys: Keys, low: int, high: int, target: Pass) -> None:
     """Write the keys of the short suffixes that phrases `low` to `high` own to their buckets."""
     bucket_bits = np.uint64(keys.bucket_bits)
-    code_mask = ~np.uint64((1 << (keys.position_bits + HINT_BITS)) - 1)
+    code_mask = ~np.uint64((1 << max(keys.position_bits + HINT_BITS, 64 - KEPT_BITS)) - 1)
     for phrase in range(low, high):
         end = trie.phrases[phrase + 1].start
-        for index in range(_choose(trie, keys, phrase, target)):
+        if keys.is_plain[phrase]:
+            count = _choose_bases(trie, keys, phrase, target)
+        else:
+            count = _choose(trie, keys, phrase, target)
+        for index in range(count):
             chosen = target.chosen[index]
             length = chosen & np.uint64((1 << _LENGTH_BITS) - 1)
             position = end - signed(length)
@@ -150,60 +214,3 @@ def fill_buckets(trie: Trie, keys: Keys, low: int, high: int, target: Pass) -> N
             prefetch(target.out, cursor + 16)
             target.out[np.uint64(cursor)] = code | np.uint64(hint << keys.position_bits | position)
             target.cursors[bucket] = cursor + 1
-
-
-def sort_bucket(symbols: Bytes, keys: Keys, bucket: Ints, long: Ints, *, exact: bool) -> Ints:
-    """Turn a bucket of keys, in place, into its suffixes' positions and hints, in order.
-
-    Unless the order is to be `exact`, neighbours whose hints name one symbol may stay out of it,
-    since that changes no run, if none of the `long` suffixes might belong between them.
-    """
-    bucket.sort()
-    entries = bucket.view(np.int64)
-    bits = keys.position_bits
-    if 16 * len(long) > len(entries):
-        entries &= ~(((1 << HINT_BITS) - 1) << bits)
-    else:
-        _drop_hints_around(symbols, entries, bits, long.astype(np.int64))
-    tied = np.empty((len(entries) // 2, 2), np.int64)
-    count = _find_ties(entries, bits, exact, tied)
-    _break_ties(symbols, entries, tied[:count], sort_scratch(len(bucket)))
-    return entries
-
-
-@kernel
-def _drop_hints_around(symbols: Bytes, entries: Ints, position_bits: int, long: Ints) -> None:
-    for position in long:
-        place = count_before(symbols, entries, (1 << position_bits) - 1, position)
-        for index in range(max(place - 1, 0), min(place + 1, len(entries))):
-            entries[index] &= ~(((1 << HINT_BITS) - 1) << position_bits)
-
-
-@kernel
-def _find_ties(entries: Ints, position_bits: int, exact: bool, tied: Ints) -> int:
-    """Strip the codes, and list the ranges of equal ones whose order matters."""
-    count, begin, mixed = 0, 0, False
-    for index in range(len(entries)):
-        entry = entries[index]
-        following = entries[index + 1] if index + 1 < len(entries) else ~entry
-        hint = (entry >> position_bits) & ((1 << HINT_BITS) - 1)
-        entries[index] = hint << HINT_SHIFT | entry & ((1 << position_bits) - 1)
-        difference = (entry ^ following) >> position_bits
-        is_tied = difference >> HINT_BITS == 0
-        are_alike = (hinted_symbol(difference) == 0) & (hint != 0) & (hint ^ difference != 0)
-        mixed |= is_tied & (exact | ~are_alike)
-        if mixed & ~is_tied:
-            tied[count, 0], tied[count, 1] = begin, index + 1
-            count, mixed = count + 1, False
-        begin += (index + 1 - begin) * signed(~is_tied)
-    return count
-
-
-@kernel
-def _break_ties(symbols: Bytes, entries: Ints, tied: Ints, scratch: SortScratch) -> None:
-    for tie in range(len(tied)):
-        if tie + _AHEAD < len(tied):
-            for entry in entries[tied[tie + _AHEAD, 0] : tied[tie + _AHEAD, 1]][:_AHEAD]:
-                prefetch(symbols, entry & POSITION)
-                prefetch(symbols, (entry & POSITION) + 64)
-        sort_strings(symbols, entries[tied[tie, 0] : tied[tie, 1]], scratch, False)

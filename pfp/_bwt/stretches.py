@@ -80,7 +80,7 @@ def map_stretches(
     first_rows = iter(rows[chosen.start :].tolist())
     needs = np.diff(rows) * row_bytes  # a long run of one symbol makes one bucket far the largest
     held = int((needs.mean() + _THREAD_BYTES) * (threads + 1) + needs.max())
-    workspace = budget.workspace(size, threads)
+    workspace = budget.workspace(size, buckets.usual_workspace, threads)
     left = budget.reserve(held + workspace // 4, "emitting the BWT") - held
     for tasks in buckets.passes(chosen, min(workspace, left)):
         jobs = zip(tasks, first_rows, strict=False)

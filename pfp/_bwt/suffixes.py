@@ -13,7 +13,8 @@ import numpy as np
 from pfp._base.arrays import equal_shares, index_dtype, offsets_of
 from pfp._base.types import Bytes, Ints
 from pfp._bwt.induced import suffix_array
-from pfp._bwt.keys import Pass, count_buckets, design_keys, fill_buckets, sort_bucket, weigh_buckets
+from pfp._bwt.keys import Pass, count_buckets, design_keys, fill_buckets, weigh_buckets
+from pfp._bwt.ties import sort_bucket
 from pfp._bwt.trie import Trie, owned_end
 from pfp._kernels.intrinsics import copy
 from pfp._kernels.jit import kernel
@@ -21,8 +22,9 @@ from pfp._kernels.strings import POSITION, count_before
 from pfp._parse.model import Dictionary
 from pfp._system.threads import run_all
 
-LONGEST_SHORT = 2048
-BUCKET_SIZE = 1 << 17
+LONGEST_SHORT = 4096
+BUCKET_SIZE = 1 << 16
+_PASSES, _PASSES_OVER_BASES = 8, 24
 
 # Gives the positions of some consecutive suffixes. Tasks can run on any thread.
 Task = Callable[[], Iterator[Ints]]
@@ -82,6 +84,16 @@ class Buckets:
         self._counts = short
         self._short_offsets = offsets_of(short.sum(axis=0))
         self._long_offsets = offsets_of(long.sum(axis=0))
+
+    @property
+    def usual_workspace(self) -> int:
+        """The bytes for which passes are few enough not to matter. Each suffix takes 8."""
+        passes = (
+            _PASSES_OVER_BASES
+            if 2 * self._keys.is_plain.sum() > len(self._keys.is_plain)
+            else _PASSES
+        )
+        return 8 * int(self._short_offsets[-1]) // passes
 
     def share(self, number: int, count: int) -> range:
         """The `number`-th, from 1, of `count` ranges of buckets with about equal work."""

@@ -143,7 +143,7 @@ def _build(
         **kept,
     )
     settings = source.settings(
-        parse=parsing.resolve(),
+        parse=parsing.resolve(is_kept=options.keep_parse is not None),
         method=options.method,
         threads=options.threads,
         max_memory=options.max_memory,

@@ -146,7 +146,7 @@ def _export(
         raise UsageError(f"{kept} fixes the text, so give no other input and no text option")
     outputs = (*job.files().values(), options.stats, options.keep_parse)
     settings = source.settings(
-        parse=parsing.resolve(), threads=options.threads, max_memory=options.max_memory
+        parse=parsing.resolve(is_kept=False), threads=options.threads, max_memory=options.max_memory
     )
     export(FromParse(kept) if kept else source.resolve(*outputs), job, settings, stats)
     if not part:

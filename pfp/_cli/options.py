@@ -199,22 +199,30 @@ class InputOptions:
 
 @dataclass
 class ParsingOptions:
-    w: Annotated[int, option("-w", min=1, panel=_PARSING, help="The window, up to 1000.")] = 10
+    w: Annotated[
+        int | None, option("-w", min=1, panel=_PARSING, help="The window, up to 1000. Default: 10.")
+    ] = None
     p: Annotated[
-        str,
+        str | None,
         option(
             "-p",
             metavar="N|auto",
             panel=_PARSING,
-            help="One window in p ends a phrase; auto picks w and p from the input.",
+            help="One window in p ends a phrase; auto chooses p as the input is read. Default: "
+            "auto, but 100 with -w or --hash, and where the parse is kept or sharded.",
         ),
-    ] = "100"
+    ] = None
     hash: Annotated[
         Literal["default", "bigbwt"],
         option("--hash", panel=_PARSING, help="bigbwt is the paper's Karp-Rabin trigger."),
     ] = "default"
 
-    def resolve(self) -> ParseOptions:
-
-        p: Any = int(self.p) if self.p.isdecimal() else self.p
-        return ParseOptions(w=self.w, p=p, hash=self.hash)
+    def resolve(self, *, is_kept: bool = True) -> ParseOptions:
+        """A parse that is kept, or that the user shapes, keeps the paper's settings."""
+        given = (
+            self.p
+            if self.p is not None
+            else ("100" if is_kept or self != ParsingOptions() else "auto")
+        )
+        p: Any = int(given) if given.isdecimal() else given
+        return ParseOptions(w=self.w or ParseOptions.w, p=p, hash=self.hash)

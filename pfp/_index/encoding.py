@@ -11,7 +11,7 @@ from pfp._index.ranks import COUNT_BITS, LONG, PACKED, PACKED_SPAN, SHORT, START
 from pfp._index.steps import guide_blocks
 from pfp._index.tree import DIGITS, SLOTS, Tree
 from pfp._index.vectors import BLOCK_BYTES, DIGIT_BITS, HEADER_BYTES
-from pfp._kernels.intrinsics import signed
+from pfp._kernels.intrinsics import low_bits, signed
 from pfp._kernels.jit import inline, kernel
 from pfp._model.runs import Runs
 from pfp._system.spill import Spill
@@ -164,7 +164,7 @@ def _fill_planes(
         low, middle, high, at, end = 0, 0, 0, 0, min(span - 64 * half, 64)
         while at < end and run < len(lengths) and lengths[run]:
             digit, taken = signed(digits[run]), min(lengths[run], end - at)
-            bits = ((2 << (taken - 1)) - 1) << at
+            bits = low_bits(taken) << at
             low |= bits & -(digit & 1)
             middle |= bits & -(digit >> 1 & 1)
             high |= bits & -(digit >> 2)

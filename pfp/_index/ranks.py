@@ -100,7 +100,7 @@ def _matching(ranks: Ranks, at: int, digit: int) -> int:
 
 @inline
 def _count_packed(front: int, back: int, offset: int) -> int:
-    below, in_back = (1 << (offset & 63)) - 1, -(offset >> 6 & 1)
+    below, in_back = ~(-1 << (offset & 63)), -(offset >> 6 & 1)
     return count_ones(front & (below | in_back)) + count_ones(back & below & in_back)
 
 
@@ -199,7 +199,14 @@ def _run_within(ranks: Ranks, at: int, digit: int, position: int) -> int:
     if layout == PACKED:
         same = _matching(ranks, at + (offset >> 3 & 8), digit) >> (offset & 63)
         in_section = (1 << ranks.section_bits) - position % (1 << ranks.section_bits)
-        return max(min(count_ones(same & ~(same + 1)), 64 - offset % 64, in_section), 1)
+        return max(
+            min(
+                count_ones(same & ~signed(np.uint64(same) + np.uint64(1))),
+                64 - offset % 64,
+                in_section,
+            ),
+            1,
+        )
     size, left = 2 if layout == SHORT else 4, -offset
     for byte in range(at + HEADER_BYTES, at + BLOCK_BYTES, size):
         left += (_word(ranks, byte + size - 8) >> (64 - 8 * size) & (256**size - 1)) >> DIGIT_BITS

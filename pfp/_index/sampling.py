@@ -17,7 +17,7 @@ import numpy as np
 from pfp._base.types import Bytes, Ints
 from pfp._index.shelves import Pairs, Shelves, in_order, pairs_of
 from pfp._index.steps import Points
-from pfp._kernels.intrinsics import signed
+from pfp._kernels.intrinsics import low_bits, signed
 from pfp._kernels.jit import inline, kernel
 from pfp._model.runs import Runs
 
@@ -109,7 +109,7 @@ def _is_clear(bitmap: Ints, begin: int, end: int) -> bool:
     begin, end = max(begin, 0), min(end, 64 * len(bitmap))
     while begin < end:
         size = min(end - begin, 64 - (begin & 63))
-        if bitmap[np.uint64(begin >> 6)] >> (begin & 63) & ((2 << (size - 1)) - 1):
+        if bitmap[np.uint64(begin >> 6)] >> (begin & 63) & low_bits(size):
             return False
         begin += size
     return True

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pfp._kernels.jit import DeferredModule, intrinsic
+from pfp._kernels.jit import DeferredModule, inline, intrinsic
 
 if TYPE_CHECKING:
     from llvmlite import ir
@@ -16,6 +16,12 @@ else:
 
 # A plain 64-bit integer. Numba would keep an unsigned type, or compile a callee for a literal.
 signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+
+
+@inline
+def low_bits(count: int) -> int:
+    """A mask of 1 to 64 bits. The compiler assumes that signed sums and products never overflow."""
+    return ~(-2 << (count - 1))
 
 
 def address_of(

@@ -1,5 +1,6 @@
 """The two-level parser. The second level takes phrases as they come, so P is never stored."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -11,9 +12,10 @@ from pfp._kernels.strings import sorted_order
 from pfp._model.options import ParseOptions
 from pfp._model.text import Catalog
 from pfp._parse.model import Dictionary, Parse
+from pfp._parse.moving import moved_into_order
 from pfp._parse.scanner import Scanner
 from pfp._parse.table import PhraseTable
-from pfp._parse.triggers import Trigger, hash_trigger, karp_rabin_trigger, listed_trigger
+from pfp._parse.triggers import hash_trigger, trigger_for
 from pfp._system.allocator import release_freed_memory
 from pfp._system.threads import run_all
 
@@ -40,27 +42,25 @@ class Parser:
         self._sequence = _Sequence()
         group_trigger = hash_trigger(_NUMBER_BYTES, GROUP_MODULUS, stride=_NUMBER_BYTES)
         self.grouper = grouper = Scanner(group_trigger, self._sequence.extend)
-        self.scanner = Scanner(
-            _trigger_for(options), lambda done: grouper.feed(done.view(np.uint8))
-        )
+        self.scanner = Scanner(trigger_for(options), lambda done: grouper.feed(done.view(np.uint8)))
         self.scanner.feed(np.zeros(1, np.uint8))
 
-    def work(self) -> tuple[int, ...]:
-        """Roughly the nanoseconds that each part of the BWT takes, for the text so far."""
-        phrases, groups = self.scanner.table, self.grouper.table
-        return (
-            45 * (phrases.size - phrases.count * self.options.w),
-            1800 * phrases.count,
-            200 * (groups.size // _NUMBER_BYTES),
-            800 * self._sequence.length,
-        )
+    def dictionary(self) -> Dictionary:
+        """The phrases so far, by number, until more text is fed."""
+        return _as_dictionary(self.scanner.table, np.uint8, self.options.w)
+
+    def phrase_blocks(self) -> Iterator[Ints]:
+        """The parse so far."""
+        groups = _as_dictionary(self.grouper.table, np.uint32, 1)
+        yield from groups.spell(self._sequence.groups[: self._sequence.length])
+        yield self.grouper.unfinished().view(np.uint32)
 
     def memory_to_finish(self) -> int:
         """Roughly the bytes that finishing and sorting would add, for the text so far."""
         phrases, groups = self.scanner.table, self.grouper.table
         return (
-            phrases.size
-            + 30 * phrases.count
+            phrases.size // 4
+            + 70 * phrases.count
             + 12 * (groups.size // _NUMBER_BYTES)
             + 20 * self._sequence.length
         )
@@ -68,7 +68,7 @@ class Parser:
     def finish(self, catalog: Catalog, threads: int) -> Parse:
         self.scanner.finish()
         self.grouper.finish()  # its zeros are the number of the first phrase: P is a cycle
-        phrases = _as_dictionary(self.scanner.table, np.uint8, self.options.w)
+        phrases = self.dictionary()
         groups = _as_dictionary(self.grouper.table, np.uint32, 1)
         sequence = self._sequence.groups[: self._sequence.length]
         del self.scanner, self.grouper, self._sequence
@@ -83,7 +83,10 @@ class Parser:
             threads,
         )
         release_freed_memory()
-        phrases, groups = phrases.select(phrase_order), groups.select(group_order)
+        phrases, groups = (
+            moved_into_order(phrases, phrase_order, threads),
+            groups.select(group_order),
+        )
         return Parse(
             phrases=phrases,
             ranks=inverse(alphabetical, np.uint32)[phrase_order],
@@ -92,13 +95,6 @@ class Parser:
             options=self.options,
             catalog=catalog,
         )
-
-
-def _trigger_for(options: ParseOptions) -> Trigger:
-    if options.triggers is not None:
-        return listed_trigger(options.triggers, options.w)
-    make = karp_rabin_trigger if options.hash == "bigbwt" else hash_trigger
-    return make(options.w, int(options.p))
 
 
 def _as_dictionary(table: PhraseTable, dtype: type[np.integer], overlap: int) -> Dictionary:

@@ -96,6 +96,10 @@ class Scanner:
     def commit_known(self, phrases: Ints) -> None:
         self.commit(Scanned(phrases, np.empty((0, 2), np.int64), np.empty(0, np.uint8)))
 
+    def unfinished(self) -> Bytes:
+        """The text since the start of the last trigger."""
+        return self._open[: self._filled]
+
     def finish(self) -> None:
         """End the last phrase with a window of zeros."""
         self._append(np.zeros(self.trigger.window, np.uint8))

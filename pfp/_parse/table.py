@@ -10,6 +10,7 @@ from pfp._base.types import Bytes, Ints
 from pfp._kernels.intrinsics import copy, equal, load_word, signed
 from pfp._kernels.jit import inline, kernel, subroutine
 from pfp._kernels.strings import SLACK
+from pfp._parse.moving import moved_to_larger
 from pfp._parse.triggers import low_bytes
 
 UNKNOWN = 2**32 - 1
@@ -56,7 +57,7 @@ class PhraseTable:
         symbols, starts, successors, slots = self.arrays
         is_crowded = 3 * count > 2 * len(slots)
         self.arrays = Table(
-            with_room(symbols, used, used + size + SLACK),
+            moved_to_larger(symbols, used, used + size + SLACK),
             with_room(starts, self.count + 1, count + 1),
             with_room(successors, self.count, count),
             np.zeros(2 << count.bit_length(), np.uint64) if is_crowded else slots,
@@ -66,7 +67,7 @@ class PhraseTable:
 
 
 @inline
-def _hash(text: Bytes, start: int, end: int) -> np.uint64:
+def hash_of(text: Bytes, start: int, end: int) -> np.uint64:
     value = np.uint64(end - start)
     while end - start > 8:
         value = (value ^ load_word(text, start)) * _FACTOR
@@ -108,7 +109,7 @@ def _probe(table: Table, value: np.uint64, text: Bytes, start: int, end: int) ->
 @inline
 def find(table: Table, text: Bytes, start: int, end: int) -> int:
     """The number of the phrase text[start:end], or UNKNOWN."""
-    return _phrase_in(table.slots[_probe(table, _hash(text, start, end), text, start, end)])
+    return _phrase_in(table.slots[_probe(table, hash_of(text, start, end), text, start, end)])
 
 
 @inline
@@ -120,7 +121,7 @@ def _entry(value: np.uint64, phrase: int) -> np.uint64:
 def _rehash(table: Table, count: int) -> None:
     for phrase in range(count):
         start, end = table.starts[phrase], table.starts[phrase + 1]
-        value = _hash(table.symbols, start, end)
+        value = hash_of(table.symbols, start, end)
         table.slots[_probe(table, value, table.symbols, start, end)] = _entry(value, phrase)
 
 
@@ -131,7 +132,7 @@ def _intern(table: Table, count: int, phrases: Ints, text: Bytes, spans: Ints) -
         if phrases[index] == UNKNOWN:
             start, end = spans[span, 0], spans[span, 1]
             span += 1
-            value = _hash(text, start, end)
+            value = hash_of(text, start, end)
             slot = _probe(table, value, text, start, end)
             if not table.slots[slot]:
                 copy(table.symbols, table.starts[count], text, start, end - start)

@@ -9,6 +9,7 @@ from pfp._base.errors import UsageError
 from pfp._base.types import Bytes, Ints
 from pfp._kernels.intrinsics import load_word, signed
 from pfp._kernels.jit import inline, kernel, subroutine
+from pfp._model.options import ParseOptions
 
 _HASH, _KARP_RABIN, _LISTED = range(3)
 _KARP_RABIN_PRIME = 1_999_999_973
@@ -44,6 +45,13 @@ def listed_trigger(windows: Iterable[bytes], window: int) -> Trigger:
         raise UsageError(f"the trigger {wrong!r} is not w = {window} bytes long")
     rows = np.frombuffer(bytearray().join(listed), np.uint8).reshape(len(listed), window)
     return Trigger(_LISTED, window, 1, 1, rows)
+
+
+def trigger_for(options: ParseOptions) -> Trigger:
+    if options.triggers is not None:
+        return listed_trigger(options.triggers, options.w)
+    make = karp_rabin_trigger if options.hash == "bigbwt" else hash_trigger
+    return make(options.w, int(options.p))
 
 
 @inline

@@ -1,51 +1,121 @@
-"""Choosing w and p: parse the start of the text in several ways, and keep the cheapest."""
+"""Choosing p while parsing: start with long phrases, and cut them finer when that would pay.
+
+The start of a collection says little of the rest, and a pipe cannot be read twice. But the triggers
+of a larger p are among those of a smaller, so a parse is refined from its dictionary alone.
+"""
 
 import math
-from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import chain
+from itertools import pairwise
 
-from pfp._model.options import ParseOptions
-from pfp._model.text import EditedRecord
-from pfp._parse.feeding import Part, feed_parts
+import numpy as np
+
+from pfp._base.arrays import equal_shares, offsets_of
+from pfp._base.types import Bytes, Ints
+from pfp._kernels.intrinsics import signed
+from pfp._kernels.jit import kernel
+from pfp._parse.model import Dictionary
+from pfp._parse.moving import give_back
 from pfp._parse.parser import Parser
+from pfp._parse.table import UNKNOWN, hash_of
+from pfp._parse.triggers import Trigger, next_trigger, trigger_for
 
-_CANDIDATES = ((8, 25), (10, 50), (10, 100), (12, 200))
-_SAMPLE_BYTES = 24 << 20
-_BYTES_AN_EDIT, _REFERENCE_SHARE = 32, 256  # what an edited record counts for in the sample
-
-
-def choose(
-    options: ParseOptions, parts: Iterable[Part], size_hint: int | None, threads: int
-) -> tuple[ParseOptions, Iterator[Part]]:
-    """The options with the least expected work, and all the parts again."""
-    parts = iter(parts)
-    sample: list[Part] = []
-    work = 0
-    while work < _SAMPLE_BYTES and (part := next(parts, None)) is not None:
-        sample.append(part)
-        work += _work_of(part)
-    candidates = (replace(options, w=w, p=p) for w, p in _CANDIDATES)
-    best = min(candidates, key=lambda candidate: _cost(candidate, sample, size_hint, threads))
-    return best, chain(sample, parts)
+MODULI = (256, 128, 32)  # each divides those before it, as Big-BWT's trigger needs
+_FIRST_LOOK = 1 << 22  # bytes of dictionary
+_BLOCK = 1 << 20
+_SAMPLE_BITS = 5
+# Nanoseconds of a build for a byte of the dictionary, one of its phrases, and a phrase of P.
+_BYTE_COST, _PHRASE_COST, _PARSE_COST = 70, 1000, 30
 
 
-def _work_of(part: Part) -> int:
-    if isinstance(part, EditedRecord):
-        return _BYTES_AN_EDIT * len(part.edits.starts) + len(part.reference) // _REFERENCE_SHARE
-    return len(part)
+class Tuner:
+    def __init__(self, size_hint: int | None) -> None:
+        self._size_hint, self._next_look = size_hint or 0, float(_FIRST_LOOK)
+
+    def better_modulus(self, parser: Parser, n: int) -> int | None:
+        """A smaller p that promises a quicker build, given a parser that has read n symbols."""
+        dictionary, p = parser.dictionary(), int(parser.options.p)
+        if dictionary.size < self._next_look:
+            return None
+        # Looking costs time, which is least likely to pay where few phrases repeat.
+        self._next_look = dictionary.size * (1.5 if dictionary.size < 0.7 * n else 3)
+        if dictionary.size > 0.95 * n:
+            return None
+        growth = max(self._size_hint / n, 1)
+
+        def cost(size: float, count: float, modulus: int) -> float:
+            """The parse grows with the text, and the dictionary more slowly."""
+            distinct = _BYTE_COST * size + _PHRASE_COST * count
+            return distinct * math.sqrt(growth) + _PARSE_COST * n / modulus * growth
+
+        costs = {p: 0.9 * cost(dictionary.size, len(dictionary), p)}
+        for modulus in (modulus for modulus in MODULI if modulus < p):
+            if cost(dictionary.size * modulus / p, len(dictionary), modulus) < costs[p]:  # at best
+                trigger = trigger_for(replace(parser.options, p=modulus))
+                costs[modulus] = cost(*estimated_size(dictionary, trigger), modulus)
+        best = min(costs, key=costs.__getitem__)
+        return None if best == p else best
 
 
-def _cost(options: ParseOptions, sample: list[Part], size_hint: int | None, threads: int) -> float:
-    """The work for the whole text, if each part grows as it does in the sample's second half."""
-    parser, half = Parser(options), len(sample) // 2
-    early = sum(feed_parts(parser.scanner, sample[:half], threads))
-    midway = parser.work()
-    length = early + sum(feed_parts(parser.scanner, sample[half:], threads))
-    if not 0 < early < length < (size_hint or 0):
-        return sum(parser.work())
-    steps = math.log((size_hint or 0) / length) / math.log(length / early)
-    return sum(
-        work * min(work / max(before, 1), length / early) ** steps
-        for before, work in zip(midway, parser.work(), strict=True)
-    )
+def _blocks(dictionary: Dictionary) -> list[tuple[int, int]]:
+    return list(pairwise(equal_shares(dictionary.starts, dictionary.size // _BLOCK + 1)))
+
+
+def _cut(dictionary: Dictionary, low: int, high: int, trigger: Trigger) -> tuple[Ints, Ints]:
+    """The spans of the finer phrases within some phrases, and how many each has."""
+    starts, counts = dictionary.starts[low : high + 1], np.empty(high - low, np.int64)
+    spans = np.empty((starts[-1] - starts[0], 2), np.int64)  # unused room costs no memory
+    return spans[: _find_spans(dictionary.symbols, starts, trigger, spans, counts)], counts
+
+
+def estimated_size(dictionary: Dictionary, trigger: Trigger) -> tuple[int, int]:
+    """The bytes and the phrases of the finer dictionary, from a sample chosen by hash."""
+    samples = []
+    for low, high in _blocks(dictionary):
+        spans, _ = _cut(dictionary, low, high, trigger)
+        samples.append(spans[: _keep_sample(dictionary.symbols, spans, _SAMPLE_BITS)].copy())
+    hashes, lengths = np.concatenate(samples).T
+    distinct = lengths[np.unique(hashes, return_index=True)[1]]
+    return int(distinct.sum()) << _SAMPLE_BITS, len(distinct) << _SAMPLE_BITS
+
+
+def refined(parser: Parser, modulus: int) -> Parser:
+    """A parser as if it had read the same text with this p. The old one is used up."""
+    finer, dictionary = Parser(replace(parser.options, p=modulus)), parser.dictionary()
+    numbers, counts = [], []
+    for low, high in _blocks(dictionary):
+        spans, sizes = _cut(dictionary, low, high, finer.scanner.trigger)
+        numbers.append(np.full(len(spans), UNKNOWN, np.uint32))
+        counts.append(sizes)
+        finer.scanner.table.intern(numbers[-1], dictionary.symbols, spans)
+        give_back(dictionary.symbols[dictionary.starts[low] : dictionary.starts[high]])
+    expansions = Dictionary(np.concatenate(numbers), offsets_of(np.concatenate(counts)), 0)
+    for block in parser.phrase_blocks():
+        for phrases in expansions.spell(block):
+            finer.scanner.commit_known(phrases)
+    finer.scanner.restart(parser.scanner.unfinished())
+    return finer
+
+
+@kernel
+def _find_spans(symbols: Bytes, starts: Ints, trigger: Trigger, spans: Ints, counts: Ints) -> int:
+    total = 0
+    for phrase in range(len(counts)):
+        start, end, before = starts[phrase], starts[phrase + 1], total
+        while start + trigger.window < end:  # each phrase ends with a trigger
+            found = next_trigger(trigger, symbols, start + 1, end)
+            spans[total, 0], spans[total, 1] = start, found + trigger.window
+            start, total = found, total + 1
+        counts[phrase] = total - before
+    return total
+
+
+@kernel
+def _keep_sample(symbols: Bytes, spans: Ints, bits: int) -> int:
+    """Replace the first spans with the hashes and lengths of one in 2^bits."""
+    kept = 0
+    for span in range(len(spans)):
+        start, end = spans[span, 0], spans[span, 1]
+        spans[kept, 0], spans[kept, 1] = signed(hash_of(symbols, start, end)), end - start
+        kept += spans[kept, 0] & ((1 << bits) - 1) == 0
+    return kept

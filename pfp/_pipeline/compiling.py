@@ -6,9 +6,14 @@ import random
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
+
 from pfp._export.movi import Movi
 from pfp._export.ropebwt3 import Ropebwt3
+from pfp._model.options import ParseOptions
 from pfp._model.text import TextOptions
+from pfp._parse.parser import Parser
+from pfp._parse.tuning import MODULI, estimated_size, refined
 from pfp._pipeline.build import FromBwt, Origin, build
 from pfp._pipeline.convert import verify
 from pfp._pipeline.exports import Export, export, verify_export
@@ -50,9 +55,17 @@ def _run_commands(folder: Path) -> None:
     run(FromBwt(bwt), Outputs(bwt=index, form="index", locate=True))
     verify(reference, index, Settings())
     _search(reference, folder)
+    _refine(bases.encode())
     for tool in (Ropebwt3(), Movi()):
         export(reference, Export(tool, str(folder / tool.name)), Settings(), Stats())
         verify_export(reference, str(folder / tool.name), Settings(), forward_only=False)
+
+
+def _refine(text: bytes) -> None:
+    parser = Parser(ParseOptions(p=MODULI[0]))
+    parser.scanner.feed(np.frombuffer(text, np.uint8))
+    estimated_size(parser.dictionary(), parser.scanner.trigger)
+    refined(parser, MODULI[-1])
 
 
 def _search(reference: Path, folder: Path) -> None:

@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 from pfp._base.types import StrPath
 from pfp._formats import bigbwt
@@ -12,7 +13,7 @@ from pfp._model.text import Catalog, Records, TextOptions, TextSource
 from pfp._parse.feeding import Part, feed_parse, feed_parts
 from pfp._parse.model import Parse
 from pfp._parse.parser import Parser
-from pfp._parse.tuning import choose
+from pfp._parse.tuning import MODULI, Tuner, refined
 from pfp._pipeline.inputs import Inputs, open_source, paths_of
 from pfp._pipeline.settings import Settings
 from pfp._system.memory import MB, Budget
@@ -36,7 +37,8 @@ class Collection:
         check_length: Callable[[int], None] | None = None,
     ) -> None:
         self._check_length = check_length
-        self._parser = Parser(options)
+        self._is_tuned = options.p == "auto" and options.triggers is None
+        self._parser = Parser(replace(options, p=MODULI[0]) if options.p == "auto" else options)
         self._text_options, self._threads, self._budget = text_options, threads, budget
         self._n, self._records = 0, Records()
 
@@ -45,12 +47,18 @@ class Collection:
         self._records.extend(parse.catalog.records)
         self._grew(parse.catalog.n)
 
-    def add_source(self, source: TextSource, parts: Iterable[Part] | None = None) -> None:
-        parts = _parts_of(source) if parts is None else parts
+    def add_source(self, source: TextSource) -> None:
+        parts, tuner = iter(_parts_of(source)), Tuner(source.size_hint)
         with progress("Parsing", source.size_hint) as advance:
-            for length in feed_parts(self._parser.scanner, parts, self._threads):
-                self._grew(length)
-                advance(length)
+            while True:
+                for length in feed_parts(self._parser.scanner, parts, self._threads):
+                    self._grew(length)
+                    advance(length)
+                    if self._is_tuned and (modulus := tuner.better_modulus(self._parser, self._n)):
+                        self._parser = refined(self._parser, modulus)
+                        break
+                else:
+                    break
         self._records.extend(source.records)
 
     def finish(self) -> Parse:
@@ -73,12 +81,8 @@ def parse_source(
     check_length: Callable[[int], None] | None = None,
 ) -> Parse:
     """`check_length` is told the text's length as it grows, so that it can refuse it early."""
-    parts = _parts_of(source)
-    if options.p == "auto":
-        options, parts = choose(options, parts, source.size_hint, threads)
-        log.info("chose -w %d -p %s", options.w, options.p)
     collection = Collection(options, source.options, threads, budget, check_length)
-    collection.add_source(source, parts)
+    collection.add_source(source)
     return collection.finish()
 
 

@@ -85,10 +85,10 @@ class Budget:
             )
         return self._limit - in_use
 
-    def workspace(self, dictionary_size: int, threads: int) -> int:
+    def workspace(self, dictionary_size: int, wanted: int, threads: int) -> int:
         """The bytes for a pass of the dictionary's sort, which takes 8 a suffix in all."""
         release_freed_memory()
         buffers = _WRITER_BUFFERS + _THREAD_BUFFERS * threads
         least = max(8 * dictionary_size // _MOST_PASSES, _SMALLEST_WORKSPACE)
         left = self.reserve(buffers + least, "sorting the dictionary") - buffers
-        return min(max(dictionary_size, _USUAL_WORKSPACE), left)
+        return min(max(wanted, _USUAL_WORKSPACE), left)

@@ -3,6 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import oracles
 
 # Prints the kernels whose signatures `pfp compile` has not met.
@@ -31,6 +32,10 @@ for command in (
     "count small.pfi patterns -o counts",
     "bwt h.fa -t 2 -w 6 -p 20 --hash bigbwt --keep-parse x.pfp -s -e -S",
     "index --from-bwt h.fa.bwt --locate",
+    "bwt copies.txt -o copies.bwt",
+    "export ropebwt3 h.fa -t 2 -o x.fmd",
+    "export movi h.fa -s -e -o m",
+    "export verify h.fa --against m",
     "parse h.fa -o x",
     "add x.pfp h.fa -o y.pfp",
     "shard sort y.pfp -o y.pfs",
@@ -44,6 +49,9 @@ print(sorted(signatures() - compiled))
 
 def test_compile_leaves_nothing_for_a_timed_command_to_compile():
     oracles.write_fasta(Path("ref.fa"), [oracles.random_bases(100_000) + b"N" * 9000])
+    copies = np.frombuffer(oracles.random_bases(200_000) * 50, np.uint8).copy()
+    copies[np.random.default_rng(0).integers(len(copies), size=20_000)] = ord("A")
+    copies.tofile("copies.txt")  # enough for -p auto to refine the parse
     Path("patterns").write_text("ACGTACG\n")
     assert subprocess.check_output([sys.executable, "-c", SCRIPT], text=True) == "[]\n"
 

@@ -77,3 +77,19 @@ def test_the_terminator_is_refused_with_its_offset():
 def test_settings_out_of_range_are_refused(wrong):
     with pytest.raises(ValueError, match="whole number"):
         pfp.bwt(b"ACGT", **wrong)
+
+
+@given(
+    st.integers(0, 2**32),
+    st.sampled_from([b"", b"\n", b"NNNNN", b"!B~U"]),
+    st.integers(3, 30),
+    st.sampled_from([5, 40, 300]),
+    shrunk.sizes,
+)
+def test_dna_with_a_few_other_symbols(seed, others, w, p, sizes):
+    """Long enough for the two-bit code and the vector kernels, which tiny texts do not reach."""
+    text = others.join(oracles.variations(seed, 700, 3)) + oracles.random_bases(300, seed)
+    with shrunk.using(
+        {**sizes, "_bwt.suffixes.LONGEST_SHORT": 400, "_bwt.suffixes.BUCKET_SIZE": 4 + seed % 400}
+    ):
+        assert pfp.bwt(text, w=w, p=p, threads=2) == by_divsufsort(text)

@@ -86,3 +86,45 @@ def test_too_many_distinct_phrases_are_refused(monkeypatch):
 def test_a_trigger_of_another_length_is_refused():
     with pytest.raises(ValueError, match="b'ACG' is not w = 2"):
         pfp.parse(PAPER_TEXT, w=2, triggers=[b"ACG"])
+
+
+@given(
+    oracles.texts,
+    st.integers(1, 6),
+    st.sampled_from(["default", "bigbwt"]),
+    st.lists(st.integers(0, 1000), min_size=2, max_size=2),
+    shrunk.sizes,
+)
+def test_a_refined_parse_is_that_of_the_smaller_p(text, w, hash, lengths, sizes):
+    steps = list(zip(sorted(lengths), [4, 2], strict=True))
+    chosen = [12]
+
+    def better_modulus(_self, parser, n):
+        if steps and n >= steps[0][0] and len(parser.dictionary()):
+            chosen.append(steps.pop(0)[1])
+            return chosen[-1]
+        return None
+
+    with shrunk.using(
+        {
+            **sizes,
+            "_pipeline.parsing.MODULI": [12],
+            "_parse.tuning.Tuner.better_modulus": better_modulus,
+        }
+    ):
+        tuned = pfp.parse(text, w=w, p="auto", hash=hash)
+    direct = pfp.parse(text, w=w, p=chosen[-1], hash=hash)
+    assert (tuned.dictionary, tuned.phrases.tolist()) == (
+        direct.dictionary,
+        direct.phrases.tolist(),
+    )
+
+
+@pytest.mark.parametrize(("copies", "rate", "p"), [(1, 0, 256), (30, 0, 256), (30, 0.004, 32)])
+def test_auto_takes_shorter_phrases_only_where_they_shrink_the_dictionary(
+    tmp_path, copies, rate, p
+):
+    text = b"".join(oracles.variations(1, 20_000, copies, rate=rate))
+    with shrunk.using({"_parse.tuning._FIRST_LOOK": 10_000, "_pipeline.inputs._CHUNK": 5000}):
+        assert pfp.write_bwt(text, tmp_path / "auto", p="auto")["p"] == p
+    assert (tmp_path / "auto").read_bytes() == pfp.bwt(text)

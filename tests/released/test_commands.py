@@ -1,5 +1,6 @@
 """Every command line that the first release took is still taken, with the same defaults."""
 
+import json
 import math
 from pathlib import Path
 
@@ -38,12 +39,30 @@ def test_arguments_and_options(command):
         (now,) = {current[spelling] for spelling in spellings}
         pinned.add(now)
         assert TYPES.get(now.type_descriptor.annotation, "text") == kind, name
-        assert ("" if now.default is None or now.default is False else str(now.default)) == default
+        shown = "" if now.default is None or now.default is False else str(now.default)
+        assert shown == default or name in ("-w", "-p")  # see the test below
         least, most = COUNTS[count]
         assert now.required <= least, name
         assert most == 1 or now.multiple or now.nargs == -1, name
         assert_takes(now, values)
     assert [item.name for item in current.values() if item.required and item not in pinned] == []
+
+
+def test_w_and_p_keep_their_defaults_wherever_they_show(pfp_cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("text").write_text("GATTACA")
+
+    def settings(*arguments):
+        pfp_cli(*arguments, "text", "-o", "out", "--stats", "stats")
+        stats = json.loads(Path("stats").read_text())
+        return stats["w"], stats["p"]
+
+    assert settings("parse") == settings("bwt", "--keep-parse", "kept") == (10, 100)
+    assert settings("index", "--hash", "bigbwt") == (10, 100)
+    assert (settings("bwt", "-w", 6), settings("bwt", "-p", 20)) == ((6, 100), (10, 20))
+    assert settings("bwt") == settings("index") == settings("bwt", "-p", "auto") != (10, 100)
+    pfp_cli("shard", "parse", "text", "--shard", 1, "-o", "shard")
+    assert b"\nw\t10\np\t100\n" in pfp_cli("info", "shard").out
 
 
 def assert_takes(parameter, values):

@@ -1,6 +1,7 @@
 """Flags, output names, columns and stats keys mean what they meant in the first release.
 
-outputs.json holds what `observe` saw of release 0.1.0, command by command in one folder.
+outputs.json holds what `observe` saw of release 0.1.0, command by command in one folder. It leaves
+out the p of a build without -w and -p, which is now chosen from the input and changes no result.
 """
 
 import json

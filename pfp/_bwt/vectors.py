@@ -1,0 +1,57 @@
+"""Vector code that looks at 64 bytes of DNA at once, and gives a bit for each."""
+
+from functools import reduce
+from typing import Any
+
+from pfp._kernels.intrinsics import address_of, ir, types
+from pfp._kernels.jit import intrinsic
+
+VECTOR, PREFIX = 64, 4  # bytes
+
+
+def _type() -> Any:
+    return ir.VectorType(ir.IntType(8), VECTOR)
+
+
+def _load(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
+    address = address_of(context, builder, array_type, array, index, VECTOR)
+    return builder.load(builder.bitcast(address, _type().as_pointer()), align=1)
+
+
+def _spread(builder: Any, number: Any) -> Any:
+    first = builder.insert_element(
+        _type()(0), builder.trunc(number, ir.IntType(8)), ir.IntType(32)(0)
+    )
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), VECTOR)(0))
+
+
+@intrinsic
+def bases_among(_typing: Any, array: Any, index: Any) -> Any:
+    """Which of the bytes from array[index] on are A, C, G or T."""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        lanes = _load(context, builder, array, *arguments)
+        tests = (builder.icmp_unsigned("==", lanes, _type()(base)) for base in b"ACGT")
+        return builder.bitcast(reduce(builder.or_, tests), ir.IntType(VECTOR))
+
+    return types.int64(array, types.int64), generate
+
+
+@intrinsic
+def prefixes_within(_typing: Any, array: Any, index: Any, low: Any, high: Any) -> Any:
+    """Where, from array[index] on, the next four bases as a byte lie from `low` to `high`."""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        gray = _type()(0)  # bits 1 and 2 of A, C, G and T count from 0 to 3 in Gray code
+        for offset in range(PREFIX):
+            at = builder.add(arguments[1], ir.IntType(64)(offset))
+            bits = builder.lshr(_load(context, builder, array, arguments[0], at), _type()(1))
+            gray = builder.or_(builder.shl(gray, _type()(2)), builder.and_(bits, _type()(3)))
+        prefixes = builder.xor(gray, builder.and_(builder.lshr(gray, _type()(1)), _type()(0x55)))
+        lowest, highest = (_spread(builder, bound) for bound in arguments[2:])
+        holds = builder.icmp_unsigned(
+            "<=", builder.sub(prefixes, lowest), builder.sub(highest, lowest)
+        )
+        return builder.bitcast(holds, ir.IntType(VECTOR))
+
+    return types.int64(array, types.int64, types.int64, types.int64), generate
