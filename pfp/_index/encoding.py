@@ -1,14 +1,13 @@
 """Writing the blocks of ranks.py from a stream of runs, and finding them again in a file."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 
-from pfp._base.errors import PfpError
 from pfp._base.types import Bytes, Ints
 from pfp._formats.container import Stored, Writer
 from pfp._index.ranks import COUNT_BITS, LONG, PACKED, PACKED_SPAN, SHORT, START_BITS, Ranks
-from pfp._index.steps import guide_blocks
 from pfp._index.tree import DIGITS, SLOTS, Tree
 from pfp._index.vectors import BLOCK_BYTES, DIGIT_BITS, HEADER_BYTES
 from pfp._kernels.intrinsics import low_bits, signed
@@ -19,7 +18,6 @@ from pfp._system.spill import Spill
 SECTION_BITS = COUNT_BITS
 _BLOCKS_AT_ONCE = 1 << 14
 _WORDS, _HEADER_WORDS = BLOCK_BYTES // 8, HEADER_BYTES // 8
-_MOST_BLOCKS = 2**32
 
 
 class SpilledRuns:
@@ -41,11 +39,8 @@ def write_ranks(writer: Writer, runs: Iterable[Runs], tree: Tree) -> dict[str, i
     """Add the tables, and return what the metadata must say of them."""
     encoder = _Encoder(tree.length)
     writer.add_table("blocks", encoder.blocks(_digit_runs(runs, tree)))
-    if encoder.count > _MOST_BLOCKS:
-        raise PfpError(f"the index would need {encoder.count:,} blocks, and holds 2^32 at most")
     shift = min(max((tree.length // encoder.count).bit_length() - 1, 0), SECTION_BITS)
-    guide = guide_blocks(encoder.starts, tree.length, shift)
-    writer.add_table("guide", (part.astype("<u4") for part in guide))
+    writer.add_table("guide", _guide(encoder.starts, tree.length, shift))
     writer.add_table("sections", [encoder.sections])
     return {"guide_shift": shift, "section_bits": SECTION_BITS}
 
@@ -53,7 +48,7 @@ def write_ranks(writer: Writer, runs: Iterable[Runs], tree: Tree) -> dict[str, i
 def read_ranks(stored: Stored, tree: Tree, rows: int) -> Ranks:
     with stored.decoding():
         shift, bits = (int(stored.metadata[key]) for key in ("guide_shift", "section_bits"))
-    blocks, guide = stored.table("blocks"), stored.table("guide", np.uint32)
+    blocks, guide = stored.table("blocks"), stored.table("guide", np.int64)
     sections = stored.table("sections", np.int64)
     stored.require(
         0 <= shift <= bits <= COUNT_BITS
@@ -63,6 +58,19 @@ def read_ranks(stored: Stored, tree: Tree, rows: int) -> Ranks:
         "its tables do not fit its length",
     )
     return Ranks(blocks, guide, shift, sections, bits, *tree, rows)
+
+
+def _guide(starts: Iterable[Ints], length: int, shift: int) -> Iterator[Ints]:
+    """The entries of `Ranks.guide`, up to the first stretch beyond the length."""
+    bounds, passed, size = np.empty(0, np.int64), 0, 1 << shift
+    for more in chain(starts, [np.array([((length >> shift) + 2) << shift])]):
+        bounds = np.append(bounds[-1:], more)
+        for first in range(-(-bounds[0] // size) * size, bounds[-1], _BLOCKS_AT_ONCE * size):
+            begins = np.arange(first, min(first + _BLOCKS_AT_ONCE * size, bounds[-1]), size)
+            following = np.searchsorted(bounds, begins, "right")
+            held = np.minimum(bounds[following] - begins, size)
+            yield (passed + following - 1) << COUNT_BITS | held - 1
+        passed += len(bounds) - 1
 
 
 def _digit_runs(runs: Iterable[Runs], tree: Tree) -> Iterator[Runs]:

@@ -14,10 +14,12 @@ from pfp._index.files import IndexFile
 from pfp._index.positions import UNKNOWN, Samples, last_positions, positions_above
 from pfp._index.search import Matches
 from pfp._index.shelves import Pairs, in_order
+from pfp._kernels.intrinsics import signed
 from pfp._kernels.jit import kernel
 from pfp._system.threads import ordered_map
 
-_HITS_AT_ONCE = 1 << 16
+_HITS_AT_ONCE = 1 << 15
+_MOVES_A_HIT = 4
 
 
 class Found(NamedTuple):
@@ -85,10 +87,12 @@ class Locator:
     def _of_rare(self, found: Found, low: int, high: int) -> Places:
         matches = Matches(*(column[low:high].ravel() for column in found.matches))
         known = last_positions(self._ranks, self._samples, matches)
-        labels = self._positions(matches.bottoms - 1, known, matches.counts)
-        columns = found.matches.counts.shape[1]
-        _label(labels, offsets_of(matches.counts), columns, found.strands, self._shift)
-        labels.sort()
+        positions = self._positions(matches.bottoms - 1, known, matches.counts)
+        offsets, labels = offsets_of(matches.counts), np.empty_like(positions)
+        columns, cursors = found.matches.counts.shape[1], np.zeros(len(labels) + 1, np.int64)
+        layout = columns, found.strands, self._shift, self._ranks.rows
+        if not _label_in_order(positions, offsets, *layout, cursors, labels):
+            labels.sort()
         return self._placed(labels, low, found.lengths)
 
     def _of_frequent(self, found: Found, pattern: int) -> Iterator[Places]:
@@ -123,11 +127,46 @@ class Locator:
 
 
 @kernel
-def _label(positions: Ints, offsets: Ints, columns: int, strands: int, shift: int) -> None:
-    for walk in range(len(offsets) - 1):
-        label = (walk // columns) << shift | walk % strands
-        for index in range(offsets[walk], offsets[walk + 1]):
-            positions[index] = positions[index] << 1 | label
+def _label_in_order(
+    positions: Ints,
+    offsets: Ints,
+    columns: int,
+    strands: int,
+    shift: int,
+    rows: int,
+    cursors: Ints,
+    labels: Ints,
+) -> bool:
+    """Join each hit's pattern, position and strand into a label, and try to sort the labels.
+
+    A pattern's hits are mostly spread over the text, so each is put where its position suggests,
+    and insertion mends the rest. If they crowd together, this gives up and says so.
+    """
+    for is_placing in (False, True):
+        for column in range(len(offsets) - 1):
+            begin, end = (
+                offsets[column - column % columns],
+                offsets[column - column % columns + columns],
+            )
+            label, scale = (column // columns) << shift | column % strands, (end - begin) / rows
+            for position in positions[offsets[column] : offsets[column + 1]]:
+                slot = np.uint64(min(begin + signed(position * scale), end - 1))
+                if is_placing:
+                    cursors[slot] -= 1
+                    labels[np.uint64(cursors[slot])] = position << 1 | label
+                else:
+                    cursors[slot] += 1
+        for index in range(0 if is_placing else len(labels)):
+            cursors[index + 1] += cursors[index]
+    moves = 0
+    for index, label in enumerate(labels):
+        while index and labels[np.uint64(index - 1)] > label:
+            labels[np.uint64(index)] = labels[np.uint64(index - 1)]
+            index, moves = index - 1, moves + 1
+        labels[np.uint64(index)] = label
+        if moves > _MOVES_A_HIT * len(labels):
+            return False
+    return True
 
 
 @kernel

@@ -35,7 +35,9 @@ _COUNT, _START, _DIGIT = ((1 << bits) - 1 for bits in (COUNT_BITS, START_BITS, D
 
 class Ranks(NamedTuple):
     blocks: Bytes
-    guide: Ints  # for each stretch of 2^shift positions, the block where it begins
+    # For each stretch of 2^shift positions: the block where it begins, and in the low 24 bits the
+    # last offset into the stretch that this block holds.
+    guide: Ints
     shift: int
     sections: Ints  # at DIGITS * section + digit: how often it occurs before the section
     section_bits: int
@@ -43,6 +45,11 @@ class Ranks(NamedTuple):
     edges: Ints
     length: int
     rows: int
+
+
+@inline
+def _inside(position: int, last: int) -> int:
+    return signed(min(np.uint64(position), np.uint64(last)))
 
 
 @inline
@@ -62,9 +69,13 @@ def _layout(ranks: Ranks, at: int) -> int:
 
 
 @inline
-def _guided(ranks: Ranks, position: int, later: int) -> int:
-    block = signed(ranks.guide[np.uint64((position >> ranks.shift) + later)])
-    return min(block * BLOCK_BYTES, len(ranks.blocks) - BLOCK_BYTES)
+def _guided(ranks: Ranks, position: int) -> int:
+    """Where the block of a position lies, unless more than one begins in its stretch."""
+    entry = ranks.guide[np.uint64(position >> ranks.shift)]
+    is_later = position & ((1 << ranks.shift) - 1) > entry & _COUNT
+    return _inside(
+        ((entry >> COUNT_BITS) + is_later) * BLOCK_BYTES, len(ranks.blocks) - BLOCK_BYTES
+    )
 
 
 @inline
@@ -74,19 +85,20 @@ def expect_guide(ranks: Ranks, position: int) -> None:
 
 @inline
 def expect_block(ranks: Ranks, position: int) -> None:
-    prefetch(ranks.blocks, _guided(ranks, position, 0))
-    prefetch(ranks.blocks, _guided(ranks, position, 1))
+    prefetch(ranks.blocks, _guided(ranks, position))
 
 
 @inline
 def _block_at(ranks: Ranks, position: int) -> int:
-    """Where the block of a position lies. Nearly always the guide leaves one or two."""
-    low, high = _guided(ranks, position, 0), _guided(ranks, position, 1)
-    while high - low > BLOCK_BYTES:
-        middle = (low + high) // 2 & -BLOCK_BYTES
-        low, high = (low, middle) if _offset(ranks, middle, position) > _COUNT else (middle, high)
-    # The block at `high` may begin up to a stretch later, and the one at `low` a section earlier.
-    return high + (low - high) * signed(_offset(ranks, high, position) > _COUNT)
+    low, stretch = _guided(ranks, position), np.uint64(position >> ranks.shift)
+    last = ranks.guide[stretch + np.uint64(1)] >> COUNT_BITS
+    if last - (ranks.guide[stretch] >> COUNT_BITS) > 1:
+        high = _inside(last * BLOCK_BYTES, len(ranks.blocks) - BLOCK_BYTES)
+        while low < high:
+            middle = (low + high + BLOCK_BYTES) // 2 & -BLOCK_BYTES
+            is_beyond = _offset(ranks, middle, position) > _COUNT
+            low, high = (low, middle - BLOCK_BYTES) if is_beyond else (middle, high)
+    return low
 
 
 @inline
@@ -143,11 +155,6 @@ def _digit_in(ranks: Ranks, at: int, position: int) -> int:
             byte = 4 * find_long(ranks.blocks, at, offset)
         digit = ranks.blocks[np.uint64(at + byte % BLOCK_BYTES)] & _DIGIT
     return min(digit, DIGITS - 1)
-
-
-@inline
-def _inside(position: int, last: int) -> int:
-    return signed(min(np.uint64(position), np.uint64(last)))
 
 
 @inline

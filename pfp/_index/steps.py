@@ -15,7 +15,7 @@ from pfp._kernels.intrinsics import load_word, prefetch, signed
 from pfp._kernels.jit import inline, kernel
 from pfp._system.spill import Spill
 
-LANES = 64  # walks that advance in turn, so that their cache misses overlap
+LANES = 128  # walks that advance in turn, so that their cache misses overlap
 _BLOCK = 1 << 18
 _SPARE = np.zeros(8, np.uint8)  # so that the last number can be read as a word
 Points: TypeAlias = Iterable[tuple[Ints, Ints]]  # blocks of keys that increase from 0, with values
@@ -43,7 +43,7 @@ def build_steps(points: Bytes, largest: int) -> Steps:
     """A map over 0 to `largest`, from `empty_points` that have been filled."""
     width, count, shift = _shape(len(points), largest)
     keys = (keys for keys, _ in points_in(Steps(points, _SPARE, shift, width, count - 1)))
-    guide = np.concatenate(list(_packed(guide_blocks(keys, largest, shift), width)))
+    guide = np.concatenate(list(_packed(_guide(keys, largest, shift), width)))
     points.flags.writeable = guide.flags.writeable = False  # as in a file, for the same kernels
     return Steps(points, guide, shift, width, count - 1)
 
@@ -65,7 +65,7 @@ def write_steps(writer: Writer, name: str, points: Points, largest: int) -> None
 
     writer.add_table(name, _packed(pairs(), width_of(largest)))
     width, _, shift = _shape(size, largest)
-    writer.add_table(f"{name}_guide", _packed(guide_blocks(spilled, largest, shift), width))
+    writer.add_table(f"{name}_guide", _packed(_guide(spilled, largest, shift), width))
 
 
 def read_steps(stored: Stored, name: str, largest: int) -> Steps:
@@ -100,7 +100,7 @@ def _packed(blocks: Iterable[Ints], width: int) -> Iterator[Bytes]:
     yield _SPARE
 
 
-def guide_blocks(keys: Iterable[Ints], largest: int, shift: int) -> Iterator[Ints]:
+def _guide(keys: Iterable[Ints], largest: int, shift: int) -> Iterator[Ints]:
     """For each multiple of 2^shift up to the first above `largest`, the last key not above it."""
     stretch, passed, end = 0, 0, (largest >> shift) + 2
     for block in filter(len, keys):

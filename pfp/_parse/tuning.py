@@ -25,7 +25,7 @@ _FIRST_LOOK = 1 << 22  # bytes of dictionary
 _BLOCK = 1 << 20
 _SAMPLE_BITS = 5
 # Nanoseconds of a build for a byte of the dictionary, one of its phrases, and a phrase of P.
-_BYTE_COST, _PHRASE_COST, _PARSE_COST = 70, 1000, 30
+_BYTE_COST, _PHRASE_COST, _PARSE_COST = 120, 1000, 30
 
 
 class Tuner:

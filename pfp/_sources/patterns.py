@@ -27,6 +27,7 @@ LONGEST_PATTERN = 1 << 30  # symbols: four times the longest human chromosome
 _PIZZA_CHILI = re.compile(rb"# *number=(\d{1,18}) +length=(\d{1,18})")
 _NAME_AND_REST = re.compile(rb"\s*(\S+?):?\s+(.+)")
 _GATHERED_SYMBOLS = 1 << 20
+_LINES_AT_ONCE = 4096  # as Python objects, a block's short lines take many times its size
 
 
 class PatternBatch(NamedTuple):
@@ -161,7 +162,11 @@ def _gathered(named: Iterable[tuple[bytes, bytes]]) -> Iterator[PatternBatch]:
 
 def _lines(stream: Stream) -> Iterator[list[bytes]]:
     begun = bytearray()
-    for block in chain(line_blocks(stream), [b"\n"]):
+    size = 64 * _LINES_AT_ONCE
+    pieces = (
+        block[at : at + size] for block in line_blocks(stream) for at in range(0, len(block), size)
+    )
+    for block in chain(pieces, [b"\n"]):
         lines = block.split(b"\n")
         _check_length(max(len(begun) + len(lines[0]), *map(len, lines)), stream.label)
         begun += lines[0]
@@ -185,12 +190,13 @@ def _fixed_width(stream: Stream, number: int, length: int) -> Iterator[list[byte
         pending += block
         size = min(len(pending) // length, missing) * length
         whole = bytes(pending[:size])
-        patterns = [whole[start : start + length] for start in range(0, size, length)]
         del pending[:size]
-        missing -= len(patterns)
+        missing -= size // length
         if not missing and pending.strip():
             raise PfpError(f"{promise}, but more follows them")
-        yield patterns
+        starts = range(0, size, length)
+        for first in range(0, len(starts), _LINES_AT_ONCE):
+            yield [whole[start : start + length] for start in starts[first:][:_LINES_AT_ONCE]]
     if missing:
         raise PfpError(f"{promise}, but it is truncated after {number - missing:,}")
 
