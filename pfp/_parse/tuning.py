@@ -20,7 +20,7 @@ from pfp._parse.parser import Parser
 from pfp._parse.table import UNKNOWN, hash_of
 from pfp._parse.triggers import Trigger, next_trigger, trigger_for
 
-MODULI = (256, 128, 32)  # each divides those before it, as Big-BWT's trigger needs
+MODULI = (256, 64, 32)  # each divides those before it, as Big-BWT's trigger needs
 _FIRST_LOOK = 1 << 22  # bytes of dictionary
 _BLOCK = 1 << 20
 _SAMPLE_BITS = 5
