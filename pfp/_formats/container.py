@@ -4,7 +4,6 @@ import hashlib
 import json
 import mmap
 import os
-import stat
 import struct
 import sys
 from collections.abc import Iterable, Iterator
@@ -144,9 +143,14 @@ class Stored:
         """The file of which `start`, as long as the magic, has been read."""
         if start != MAGIC:
             return cls(start, name, *kinds)
-        if name == "-" or not stat.S_ISREG((as_opened := os.fstat(stream.fileno())).st_mode):
+        try:
+            as_opened = os.fstat(stream.fileno())
+            data = None if name == "-" else mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
+        except (OSError, ValueError):  # a pipe, or a file system that cannot map
+            data = None
+        if data is None:
             return cls(start + stream.read(), name, *kinds)
-        stored = cls(mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ), name, *kinds)
+        stored = cls(data, name, *kinds)
         stored._as_opened = as_opened
         return stored
 

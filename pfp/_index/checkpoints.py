@@ -10,7 +10,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from pfp._base.arrays import offsets_of
 from pfp._base.types import Bytes, Ints
 from pfp._index.ranks import Ranks, expect_block, expect_guide, step_back
 from pfp._index.steps import LANES
@@ -63,17 +62,13 @@ def _offer(lengths: Ints, positions: Ints, above: Ints, row: int, bits: int, cel
 
 def read_text(ranks: Ranks, checkpoints: Ints, start: int, end: int) -> Iterator[Bytes]:
     """text[start:end], in chunks."""
-    positions, reach = checkpoints["position"], 1 << cell_bits(ranks.rows - 1)
+    positions, reach = checkpoints["position"].copy(), 1 << cell_bits(ranks.rows - 1)
     chunk = max(_CHUNK, LANES * reach)
     for begin, stop in pairwise([*range(start, end, chunk), end]):
         low, high = np.searchsorted(positions, [begin, stop])
-        cuts = np.union1d(positions[low:high], [begin, stop])
-        # Long gaps are cut too, so that many walks share the work.
-        pieces = np.where(
-            checkpoints["above"][low - 1 : high].any(), np.diff(cuts) // (2 * reach), 0
-        )
-        extra = np.arange(pieces.sum()) - np.repeat(offsets_of(pieces)[:-1], pieces)
-        cuts = np.union1d(cuts, np.repeat(cuts[:-1], pieces) + 2 * reach * extra)
+        grid = np.arange(begin, stop, 2 * reach)  # gaps are cut too, so that many walks share them
+        grid = grid[checkpoints["above"][np.searchsorted(positions, grid) - 1] > 0]
+        cuts = np.unique(np.concatenate((positions[low:high], grid, [begin, stop])))
         walks, out = np.empty(len(cuts) - 1, _WALK), np.empty(stop - begin, np.uint8)
         _plan(checkpoints, reach, cuts, walks)
         _read(ranks, walks, out)

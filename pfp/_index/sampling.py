@@ -33,7 +33,7 @@ class Subsample(NamedTuple):
 
 
 def usual_distance(n: int, runs: int) -> int:
-    """Large enough that the samples take no more room than the BWT does, roughly."""
+    """Large enough that the samples take about as much room as the runs, or less."""
     if runs < _FEW_RUNS:
         return 1
     return 16 if n < 16 * runs else 8

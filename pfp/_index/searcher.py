@@ -67,9 +67,8 @@ class Searcher:
             mirrored = self.letters.other_strand(symbols), len(symbols) - offsets[::-1]
             strands.append(self._strand(*mirrored, locate)[:, ::-1])
         self.index.stored.require_unchanged()
-        columns = np.stack(strands, axis=3).reshape(
-            *strands[0].shape[:2], len(strands) * strands[0].shape[2]
-        )
+        fields, patterns, spellings = strands[0].shape
+        columns = np.stack(strands, axis=3).reshape(fields, patterns, spellings * len(strands))
         return Found(Matches(*columns), np.diff(offsets), len(strands))
 
     def _strand(self, symbols: Bytes, offsets: Ints, locate: bool) -> Ints:

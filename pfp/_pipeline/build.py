@@ -20,7 +20,7 @@ from pfp._pipeline import simple
 from pfp._pipeline.inputs import Inputs, MemoryText, open_source, paths_of
 from pfp._pipeline.parsing import describe, parse_source
 from pfp._pipeline.settings import Settings
-from pfp._pipeline.sinks import Sinks
+from pfp._pipeline.sinks import Outputs, Sinks
 from pfp._system.memory import Budget
 from pfp._system.stats import Stats
 
@@ -124,15 +124,9 @@ def _convert(path: StrPath, sinks: Sinks, stats: Stats) -> None:
     stats.facts.update(n=bwt.catalog.n, records=len(bwt.catalog.records), runs=bwt.runs)
     outputs = sinks.outputs
     if isinstance(bwt, IndexFile) and outputs.form == "index":
-        if bwt.can_locate:
-            distance = outputs.sample_distance or (None if bwt.has_samples else bwt.distance)
-            outputs = replace(outputs, locate=True, sample_distance=distance)
-            sinks = replace(sinks, outputs=outputs)
-        has_all = outputs.locate == bwt.can_locate and outputs.sample_distance in (
-            None,
-            bwt.distance,
-        )
-        if has_all and not (bwt.has_samples or outputs.ssa or outputs.esa or outputs.sa):
+        outputs = _keeping_samples(bwt, outputs)
+        sinks = replace(sinks, outputs=outputs)
+        if _differs_only_in_form(bwt, outputs):
             with stats.phase("emit"):
                 write_index(sinks.streams["bwt"], bwt.contents(), compressed=outputs.compressed)
             return
@@ -143,3 +137,17 @@ def _convert(path: StrPath, sinks: Sinks, stats: Stats) -> None:
         runs = bwt.blocks(samples=outputs.want_samples)
     with stats.phase("emit"):
         sinks.write(runs, bwt.catalog)
+
+
+def _keeping_samples(index: IndexFile, outputs: Outputs) -> Outputs:
+    """A converted index locates if it did, at the same distance unless another is asked for."""
+    if not index.can_locate:
+        return outputs
+    kept = None if index.has_samples else index.distance  # the first version chose none
+    return replace(outputs, locate=True, sample_distance=outputs.sample_distance or kept)
+
+
+def _differs_only_in_form(index: IndexFile, outputs: Outputs) -> bool:
+    if index.has_samples or outputs.ssa or outputs.esa or outputs.sa:
+        return False
+    return outputs.locate == index.can_locate and outputs.sample_distance in (None, index.distance)

@@ -12,8 +12,8 @@ from pathlib import PurePath
 from typing import Any
 
 import numpy as np
-from isal import igzip
 
+from pfp._base.bgzf import BGZF_END, bgzf_blocks
 from pfp._base.errors import PfpError, UsageError
 from pfp._base.types import Ints, StrPath
 from pfp._formats.container import zstd
@@ -28,12 +28,13 @@ from pfp._system.threads import ordered_map
 log = logging.getLogger(__name__)
 MIN_LENGTH, MIN_COVERED = 31, 0.0
 _BATCH = 8192
-# Each batch is compressed by itself, on any thread. All these formats allow joined parts.
-_COMPRESSORS: dict[str, Callable[[Any], bytes]] = {
-    ".gz": partial(igzip.compress, compresslevel=2, mtime=0),
+# Each batch is compressed by itself, on any thread, since all these formats allow joined parts.
+# A last part of no bytes ends the file, and makes it valid even if no read went there.
+_COMPRESSORS: dict[str, Callable[[memoryview], bytes]] = {
+    **dict.fromkeys((".gz", ".gzip", ".bgz"), lambda text: bgzf_blocks(text) or BGZF_END),
+    **dict.fromkeys((".zst", ".zstd"), zstd.compress),
     ".bz2": bz2.compress,
     ".xz": partial(lzma.compress, preset=1),
-    ".zst": zstd.compress,
 }
 
 
@@ -76,10 +77,10 @@ def filter_reads(job: Filter, stats: Stats) -> None:
 
         def split(batch: list[Reads]) -> tuple[Ints, list[Any]]:
             matches = np.any([_matches(searcher, reads, job) for reads in batch], axis=0)
-            return matches, [
-                _compressor(path)(batch[mate].chosen(matches == is_matched).data)
-                for path, mate, is_matched in outputs
+            parts = [
+                (batch[mate].chosen(matches == wanted), path) for path, mate, wanted in outputs
             ]
+            return matches, [_packed(text.data, path) if len(text) else b"" for text, path in parts]
 
         matched = 0
         with stats.phase("search"), progress("Filtering") as advance:
@@ -88,6 +89,8 @@ def filter_reads(job: Filter, stats: Stats) -> None:
                     stream.write(part)
                 matched += int(matches.sum())
                 advance(len(matches))
+        for stream, (path, *_) in zip(streams, outputs, strict=True):
+            stream.write(_packed(memoryview(b""), path))
         total, unit = files[0].count, "pairs" if len(files) == 2 else "reads"
         stats.facts.update({"threads": job.threads, unit: total})
         stats.facts.update(matched=matched, unmatched=total - matched)
@@ -102,15 +105,12 @@ def _matches(searcher: Searcher, reads: Reads, job: Filter) -> Ints:
     return (covered > 0) & (covered / np.maximum(mems.lengths, 1) >= job.min_covered)
 
 
-def _compressor(path: StrPath) -> Callable[[Any], Any]:
-    suffix = PurePath(path).suffix.lower()
-    return _COMPRESSORS.get(
-        {".gzip": ".gz", ".bgz": ".gz", ".zstd": ".zst"}.get(suffix, suffix), memoryview
-    )
+def _packed(text: memoryview, path: StrPath) -> bytes | memoryview:
+    compress = _COMPRESSORS.get(PurePath(path).suffix.lower())
+    return compress(text) if compress else text
 
 
 def _batches(files: list[ReadFile]) -> Iterator[list[Reads]]:
-    """The last is empty, which makes an output of no reads a valid compressed file."""
     first, *others = files
     while True:
         batch = [reads := first.take(_BATCH)]
@@ -131,6 +131,6 @@ def _batches(files: list[ReadFile]) -> Iterator[list[Reads]]:
                     f"{first.label} and {other.label} do not pair up: "
                     f"read {number:,} is {names[0]} in one and {names[1]} in the other"
                 )
-        yield batch
         if not count:
             return
+        yield batch

@@ -10,12 +10,12 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import Any
 
+from pfp._base.bgzf import BGZF_END
 from pfp._base.errors import PfpError
 from pfp._base.types import StrPath
 from pfp._sources.decoding import decode_name, line_blocks
 from pfp._sources.streams import CHUNK_SIZE, Stream, display_name
 from pfp._variants.reference import NO_END, BoundsOf
-from pfp._variants.writing import BGZF_END
 
 # A smaller file is read whole in about the time that it takes to load htslib.
 SMALLEST_INDEXED_BYTES = 1 << 22

@@ -1,4 +1,5 @@
 import gzip
+import os
 from pathlib import Path
 
 import pytest
@@ -212,3 +213,12 @@ def test_no_room_for_temporary_files_is_said(pfp_cli, text, monkeypatch):
     monkeypatch.setattr("tempfile.TemporaryFile", lambda **_: Path("/dev/full").open("w+b"))  # noqa: SIM115
     assert "set TMPDIR" in pfp_cli("index", "in.fa", "-o", "new.pfi", status=1).err
     assert not Path("new.pfi").exists()
+
+
+def test_an_index_may_come_through_a_pipe(pfp_cli):
+    Path("patterns").write_text("GAT\n")
+    reader, writer = os.pipe()
+    with os.fdopen(reader), os.fdopen(writer, "wb") as stream:
+        stream.write(Path("x.pfi").read_bytes())
+        stream.close()
+        assert pfp_cli("count", f"/dev/fd/{reader}", "patterns").out == b"GAT\t3\n"
