@@ -9,10 +9,11 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.txt --
 run: .venv/has-pfp
 	$(BIN)/python -m snakemake --cores $(CORES)
 
-# The kernels are compiled first, or each worker would compile them.
+# The kernels are compiled first, or each worker would compile them. Files run in their own order,
+# since the slowest have few tests and would otherwise come last.
 test: .venv/has-dev
 	$(BIN)/python -m pfp compile
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 # The library and the commands, with fewer random examples and without the tests that take long.
 SLOW := tests/cluster tests/install tests/report tests/workflow tests/test_docs.py \

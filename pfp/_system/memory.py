@@ -16,7 +16,7 @@ _MOST_PASSES = 64
 _SMALLEST_WORKSPACE = 4 * MB
 _USUAL_WORKSPACE = 16 * MB
 _WRITER_BUFFERS, _THREAD_BUFFERS = 23 * MB, 12 * MB
-_ADVICE = "allow more, take fewer genomes at once, or try -p auto"
+_ADVICE = "allow more, take fewer genomes at once, or try -p auto if p is fixed"
 
 
 def parse_size(size: int | str) -> int:

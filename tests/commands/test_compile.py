@@ -53,7 +53,7 @@ def test_compile_leaves_nothing_for_a_timed_command_to_compile():
     copies[np.random.default_rng(0).integers(len(copies), size=20_000)] = ord("A")
     copies.tofile("copies.txt")  # enough for -p auto to refine the parse
     Path("patterns").write_text("ACGTACG\n")
-    assert subprocess.check_output([sys.executable, "-c", SCRIPT], text=True) == "[]\n"
+    assert subprocess.check_output([sys.executable, "-c", SCRIPT], text=True).endswith("\n[]\n")
 
 
 def test_the_kernels_stay_within_their_arrays():

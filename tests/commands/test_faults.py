@@ -9,6 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import oracles
 import pytest
 
@@ -132,7 +133,8 @@ def test_a_small_machine_is_told_the_need_early(pfp_cli, monkeypatch, method):
 
 
 def test_max_memory_is_kept_or_refused():
-    Path("unrelated").write_bytes(oracles.random_bases(30_000_000))
+    # Not DNA, whose workspace is small even without a limit.
+    np.random.default_rng(0).integers(65, 70, 30_000_000, np.uint8).tofile("unrelated")
 
     def build(*options):
         command = [*PFP, "index", "unrelated", "--locate", "--stats", "stats", *options]

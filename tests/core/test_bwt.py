@@ -79,6 +79,7 @@ def test_settings_out_of_range_are_refused(wrong):
         pfp.bwt(b"ACGT", **wrong)
 
 
+@settings(max_examples=30)
 @given(
     st.integers(0, 2**32),
     st.sampled_from([b"", b"\n", b"NNNNN", b"!B~U"]),

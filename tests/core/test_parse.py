@@ -120,7 +120,9 @@ def test_a_refined_parse_is_that_of_the_smaller_p(text, w, hash, lengths, sizes)
     )
 
 
-@pytest.mark.parametrize(("copies", "rate", "p"), [(1, 0, 256), (30, 0, 256), (30, 0.004, 32)])
+@pytest.mark.parametrize(
+    ("copies", "rate", "p"), [(1, 0, 256), (30, 0, 256), (30, 0.004, 64), (60, 0.006, 32)]
+)
 def test_auto_takes_shorter_phrases_only_where_they_shrink_the_dictionary(
     tmp_path, copies, rate, p
 ):
