@@ -111,7 +111,8 @@ def _prepare(data: Path, name: str, queries: str) -> None:
         with (data / queries).open("wb") as stream:
             for number, read in enumerate(_simulated(data / f"{name}.txt", _READS, 150, 0.0075)):
                 stream.write(b"@r%d\n%b\n+\n%b\n" % (number, read, b"I" * len(read)))
-    commands = [f"{PFP} index -t2 --reverse-complements --locate {name}.fa -o {name}.both.pfi"]
+    options = "--reverse-complements --non-acgtn n --locate"  # ropebwt3's text
+    commands = [f"{PFP} index -t2 {options} {name}.fa -o {name}.both.pfi"]
     if shutil.which("ropebwt3") and not (data / f"{name}.fmd").exists():
         commands.append(f"{PFP} export ropebwt3 -t2 {name}.fa -o {name}.fmd")
     subprocess.run(" && ".join(commands), shell=True, cwd=data, check=True)

@@ -61,10 +61,13 @@ class Letters:
         return reverse_complement(symbols)
 
     @cached_property
-    def complements(self) -> Bytes:
-        """Like `table` for the other strand."""
+    def for_reads(self) -> Bytes:
+        """Like `table`, then the same for the other strand. A letter that became N stands for N."""
         self.require_both_strands()
-        return self.table[reverse_complement(np.arange(256, dtype=np.uint8)[::-1])]
+        table = self.table.copy()
+        if self._options.non_acgtn == "n":
+            table[list(b"RYKMSWBDHVrykmswbdhv")] = table[ord("N")]
+        return np.append(table, table[reverse_complement(np.arange(256, dtype=np.uint8)[::-1])])
 
     def require_both_strands(self) -> None:
         options = self._options

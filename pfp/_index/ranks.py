@@ -168,9 +168,22 @@ def digit_at(ranks: Ranks, position: int) -> int:
 
 
 @inline
+def _packs_both(ranks: Ranks, at: int, top: int, bottom: int) -> bool:
+    """The usual case in diverse genomes, and quicker to see than where each of the two lies."""
+    start = top - _offset(ranks, at, top)
+    return (
+        _layout(ranks, at) == PACKED
+        and bottom - start < PACKED_SPAN
+        and (start ^ bottom) >> ranks.section_bits == 0
+    )
+
+
+@inline
 def narrow(ranks: Ranks, node: int, digit: int, top: int, bottom: int) -> tuple[int, int, int]:
     """The child of a node, and where a range's positions that hold this digit lie in it."""
-    at, bottom_at = _block_at(ranks, top), _block_at(ranks, bottom)
+    at = bottom_at = _guided(ranks, top)
+    if not _packs_both(ranks, at, top, bottom):
+        at, bottom_at = _block_at(ranks, top), _block_at(ranks, bottom)
     if at == bottom_at:
         top, bottom = _ranks_in(ranks, at, digit, top, bottom)
     else:

@@ -10,6 +10,7 @@ from pfp._index.steps import LANES
 from pfp._kernels.jit import inline, kernel
 
 AHEAD = 12  # lanes
+_NEAR = 16  # rows that most likely share a block
 RANGE_FIELDS = (
     *("top", "bottom", "toehold", "steps"),  # the rows that match, as in Matches
     *("node", "node_top", "node_bottom", "is_anew"),  # the same, part of the way down the tree
@@ -44,7 +45,8 @@ def open_range(ranks: Ranks, lane: Any) -> None:
 @inline
 def expect(ranks: Ranks, lane: Any) -> None:
     expect_block(ranks, lane.node_top)
-    expect_block(ranks, lane.node_bottom)
+    if lane.node_bottom - lane.node_top > _NEAR:
+        expect_block(ranks, lane.node_bottom)
 
 
 @inline

@@ -90,8 +90,7 @@ class Searcher:
         locate: bool = False,
     ) -> Mems:
         self.index.stored.require_unchanged()
-        tables = np.concatenate((self.letters.table, self.letters.complements))
-        queries = _for_kernels(symbols, offsets)
+        queries, tables = _for_kernels(symbols, offsets), self.letters.for_reads
         mems = find_mems(self.index.ranks, *queries, tables, min_length, min_count, locate=locate)
         self.index.stored.require_unchanged()
         return mems

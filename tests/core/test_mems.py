@@ -77,3 +77,13 @@ def test_a_long_run_is_searched_once_and_not_for_every_start():
 def test_mems_need_both_strands():
     with pytest.raises(pfp.PfpError, match="--reverse-complements"):
         pfp.Index.build({"one": "GATTACA"}).mems([])
+
+
+def test_a_code_for_several_bases_is_n_only_where_the_index_made_it_so():
+    def matches(non_acgtn):
+        text = pfp.TextOptions(reverse_complements=True, non_acgtn=non_acgtn)
+        index = pfp.Index.build({"a": "GATTACARCCTGA"}, text=text)
+        return [match[1:3] for match in mems_of(index, ["GATTACAYCCTGA"], min_length=5)]
+
+    assert matches("keep") == [(0, 7), (8, 13)]
+    assert matches("n") == [(0, 13)]
