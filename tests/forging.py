@@ -10,7 +10,7 @@ from pfp._index.files import TABLES
 
 def with_a_wrong_number(stored, rng):
     names = list(dict.fromkeys(name for name, *_ in stored.metadata["blocks"]))
-    tables = (*TABLES, "checkpoints")
+    tables = (*TABLES, "checkpoints", "phrase_table")
     stream, changed = (
         io.BytesIO(),
         rng.choice(names + [name for name in names if name in tables] * 4),

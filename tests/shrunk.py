@@ -9,6 +9,7 @@ _CHOICES = {
     "_pipeline.inputs._CHUNK": [1, 7, 40, 1000],
     "_parse.scanner._BATCH": [1, 3, 1000],
     "_parse.parser.GROUP_MODULUS": [1, 2, 4, 16],
+    "_parse.parser._BATCH_BYTES": [4, 100, 10_000],
     "_parse.moving._STEP": [20, 1000],
     "_parse.tuning._BLOCK": [20, 1000],
     "_parse.model._BLOCK": [5, 1000],

@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from pfp._base.types import Ints
 
 # Tests lower this to force the 64-bit path.
 NARROW_LIMIT = 2**31 - 1
+_CACHED = 1 << 16
 
 
 def index_dtype(largest: int) -> type[np.signedinteger]:
@@ -15,10 +17,10 @@ def index_dtype(largest: int) -> type[np.signedinteger]:
     return np.int32 if largest < NARROW_LIMIT else np.int64
 
 
-def offsets_of(lengths: Ints) -> Ints:
+def offsets_of(lengths: Ints, dtype: DTypeLike = np.int64) -> Ints:
     """Where each of consecutive pieces starts, and last where they end."""
-    offsets = np.zeros(len(lengths) + 1, np.int64)
-    np.cumsum(lengths, dtype=np.int64, out=offsets[1:])
+    offsets = np.zeros(len(lengths) + 1, dtype)
+    np.cumsum(lengths, dtype=dtype, out=offsets[1:])
     return offsets
 
 
@@ -26,6 +28,13 @@ def inverse(permutation: Ints, dtype: type[np.integer]) -> Ints:
     result = np.empty(len(permutation), dtype)
     result[permutation] = np.arange(len(permutation), dtype=dtype)
     return result
+
+
+def translate(numbers: Ints, table: Ints, dtype: DTypeLike | None = None) -> None:
+    """Replace each number, read as `dtype`, by its entry in the table, with no large temporary."""
+    for begin in range(0, len(numbers), _CACHED):
+        block = numbers[begin : begin + _CACHED]
+        block[:] = table.take(block.view(dtype or block.dtype))
 
 
 def with_room(array: Ints, used: int, needed: int) -> Ints:

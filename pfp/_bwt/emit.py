@@ -10,7 +10,7 @@ import numpy as np
 from pfp._base.types import Ints
 from pfp._bwt.hints import HINT_SHIFT, hinted_frequency, hinted_symbol
 from pfp._bwt.inverted import InvertedLists, extent_of
-from pfp._bwt.trie import SIGNPOST_BITS, Trie, phrase_at, sharing
+from pfp._bwt.trie import Trie, phrase_at, sharing
 from pfp._kernels.intrinsics import prefetch, signed
 from pfp._kernels.jit import inline, kernel, subroutine
 from pfp._kernels.strings import POSITION
@@ -45,9 +45,10 @@ def emit(level: Level, suffixes: Ints, sizes: Ints = _UNWANTED) -> list[Runs]:
             np.empty(room, level.trie.symbols.dtype),
             *(np.empty(size, np.int64) for size in (room, sampled, sampled)),
         )
-        unhinted = np.flatnonzero(suffixes <= POSITION)
+        unhinted = np.empty(len(suffixes), np.int64)
         done, count, wanted_runs, wanted_heap = _emit(level, suffixes, unhinted, heap, out, sizes)
-        blocks.append(Runs(*(column[:count].copy() for column in out)))
+        out = out.slice(0, count)
+        blocks.append(out if 2 * count > room else Runs(*map(np.copy, out)))
         suffixes, sizes = suffixes[done:], sizes[done:]
         room = len(suffixes) + wanted_runs
         if wanted_heap > len(heap):
@@ -172,13 +173,22 @@ def _emit_hinted(suffixes: Ints, out: Runs, count: int) -> int:
 
 
 @inline
+def _list_unhinted(suffixes: Ints, unhinted: Ints) -> int:
+    count = 0
+    for index, suffix in enumerate(suffixes):
+        unhinted[np.uint64(count)] = index
+        count += suffix <= POSITION
+    return count
+
+
+@inline
 def _look_ahead(level: Level, suffixes: Ints, unhinted: Ints, turn: int) -> None:
     trie = level.trie
     if turn + 2 * _AHEAD < len(unhinted):
         far, near = suffixes[unhinted[turn + 2 * _AHEAD]], suffixes[unhinted[turn + _AHEAD]]
-        prefetch(trie.signposts, far >> SIGNPOST_BITS)
+        prefetch(trie.signposts, far >> trie.spacing)
         prefetch(trie.symbols, far - 1)
-        phrase = signed(trie.signposts[near >> SIGNPOST_BITS])
+        phrase = signed(trie.signposts[near >> trie.spacing])
         prefetch(trie.phrases, phrase)
         prefetch(trie.phrases, phrase + 2)
         if len(level.lists.first):
@@ -197,6 +207,7 @@ def _emit(
     """
     trie, lists, phrases = level.trie, level.lists, level.trie.phrases
     count, done = signed(0), signed(0)
+    unhinted = unhinted[: _list_unhinted(suffixes, unhinted)]
     for turn, index in enumerate(unhinted):
         _look_ahead(level, suffixes, unhinted, turn)
         if done < index:

@@ -8,15 +8,15 @@ still spares breaking ties. The hint 0 says nothing.
 from pfp._kernels.jit import inline
 from pfp._kernels.strings import POSITION
 
-HINT_BITS = 12
+SYMBOL_BITS = 8
 HINT_SHIFT = POSITION.bit_length()  # a sorted suffix has its hint above its position
-FREQUENCY_SHIFT = HINT_SHIFT + 8
-MOST_HINTED = (1 << (HINT_BITS - 8)) - 1
+FREQUENCY_SHIFT = HINT_SHIFT + SYMBOL_BITS
+MOST_HINT_BITS = 63 - HINT_SHIFT
 
 
 @inline
 def make_hint(symbol: int, frequency: int) -> int:
-    return frequency << 8 | symbol
+    return frequency << SYMBOL_BITS | symbol
 
 
 @inline
@@ -26,4 +26,4 @@ def hinted_symbol(hint: int) -> int:
 
 @inline
 def hinted_frequency(hint: int) -> int:
-    return hint >> 8
+    return hint >> SYMBOL_BITS

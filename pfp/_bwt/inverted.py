@@ -4,14 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._base.arrays import index_dtype, inverse, offsets_of
+from pfp._base.arrays import inverse, offsets_of
 from pfp._base.types import Ints
 from pfp._bwt.trie import Trie
+from pfp._kernels.intrinsics import signed
 from pfp._kernels.jit import inline, kernel
 from pfp._model.runs import Runs
-
-# The first and the last of some runs of the parse's BWT, with the samples at their outer ends.
-_EXTENT = np.dtype([(name, np.int64) for name in ("earliest", "first", "latest", "last")])
 
 
 class InvertedLists(NamedTuple):
@@ -30,22 +28,23 @@ class InvertedLists(NamedTuple):
 
 def invert(parse_bwt: Runs, trie: Trie, ranks: Ints) -> InvertedLists:
     """Build the lists, and enter the phrases' frequencies into the trie."""
-    count = len(ranks)
-    run_dtype = index_dtype(len(parse_bwt.symbols))
-    frequencies, list_lengths = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    count, dtype = len(ranks), trie.phrases["before"].dtype
+    frequencies, list_lengths = np.zeros((2, count), dtype)
     _tally(parse_bwt.symbols, parse_bwt.lengths, frequencies, list_lengths)
-    trie.phrases["before"] = offsets_of(frequencies)
+    trie.phrases["before"] = offsets_of(frequencies, dtype)
     sampled = count if len(parse_bwt.first) else 0
+    # The first and the last of some runs of the parse's BWT, with the samples at their outer ends.
+    extent = [("earliest", dtype), ("latest", dtype), ("first", np.int64), ("last", np.int64)]
     lists = InvertedLists(
-        rows=offsets_of(parse_bwt.lengths),
+        rows=offsets_of(parse_bwt.lengths, dtype),
         closing=trie.symbols[trie.phrases["start"][1:] - trie.overlap - 1][parse_bwt.symbols],
         first=parse_bwt.first,
         last=parse_bwt.last,
-        own_row=offsets_of(frequencies[inverse(ranks, np.uint32)])[ranks],
-        list_starts=offsets_of(list_lengths),
-        runs=np.empty(len(parse_bwt.symbols), run_dtype),
-        extents=np.empty(sampled, _EXTENT),
-        skip_extents=np.empty(sampled, _EXTENT),
+        own_row=offsets_of(frequencies[inverse(ranks, np.uint32)], dtype)[ranks],
+        list_starts=offsets_of(list_lengths, dtype),
+        runs=np.empty(len(parse_bwt.symbols), dtype),
+        extents=np.empty(sampled, extent),
+        skip_extents=np.empty(sampled, extent),
     )
     _distribute(parse_bwt.symbols, lists.list_starts.copy(), lists.runs)
     _find_extents(trie.phrases, lists)
@@ -70,7 +69,7 @@ def _distribute(phrases: Ints, cursors: Ints, runs: Ints) -> None:
 def extent_of(
     phrases: Ints, lists: InvertedLists, low: int, high: int
 ) -> tuple[int, int, int, int]:
-    """The _EXTENT of phrases `low` to `high`, where skips from the second lead to `high`."""
+    """The extent of phrases `low` to `high`, where skips from the second lead to `high`."""
     own = lists.extents[low]
     earliest, first, latest, last = own.earliest, own.first, own.latest, own.last
     other = low + 1
@@ -80,7 +79,7 @@ def extent_of(
             earliest, first = extent.earliest, extent.first
         if extent.latest > latest:
             latest, last = extent.latest, extent.last
-        other = phrases[other].skip
+        other = signed(phrases[other].skip)
     return earliest, first, latest, last
 
 

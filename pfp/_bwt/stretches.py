@@ -59,7 +59,7 @@ def map_stretches(
 
     Its results are expected to take `row_bytes` a row.
     """
-    level = text_level(parse, budget)
+    level = text_level(parse, threads, budget)
     buckets = Buckets(
         parse.phrases, level.trie, threads, hints=not len(level.lists.first), exact=True
     )
@@ -77,11 +77,10 @@ def map_stretches(
         return results
 
     chosen, rows = buckets.share(*share), buckets.first_rows()
-    first_rows = iter(rows[chosen.start :].tolist())
     needs = np.diff(rows) * row_bytes  # a long run of one symbol makes one bucket far the largest
-    held = int((needs.mean() + _THREAD_BYTES) * (threads + 1) + needs.max())
+    held = int((needs.mean() + _THREAD_BYTES) * (threads + threads // 2 + 1) + needs.max())
     workspace = budget.workspace(size, buckets.usual_workspace, threads)
     left = budget.reserve(held + workspace // 4, "emitting the BWT") - held
-    for tasks in buckets.passes(chosen, min(workspace, left)):
-        jobs = zip(tasks, first_rows, strict=False)
+    for tasks in buckets.passes(chosen, min(workspace, left), 0.5):
+        jobs = [(task, int(rows[bucket])) for bucket, task in tasks.items()]
         yield from chain.from_iterable(ordered_map(run, jobs, threads))

@@ -4,7 +4,7 @@ Short suffixes are sorted by key and comparison. That would be quadratic on a lo
 repeat, so longer ones are sorted by induction, and each bucket merges the two kinds.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import pairwise
 
@@ -12,9 +12,10 @@ import numpy as np
 
 from pfp._base.arrays import equal_shares, index_dtype, offsets_of
 from pfp._base.types import Bytes, Ints
+from pfp._bwt.filling import Pass, fill_buckets
 from pfp._bwt.induced import suffix_array
-from pfp._bwt.keys import Pass, count_buckets, design_keys, fill_buckets, weigh_buckets
-from pfp._bwt.ties import sort_bucket
+from pfp._bwt.keys import count_buckets, design_keys, weigh_buckets
+from pfp._bwt.ties import Shelf, sort_shelf
 from pfp._bwt.trie import Trie, owned_end
 from pfp._kernels.intrinsics import copy
 from pfp._kernels.jit import kernel
@@ -24,7 +25,8 @@ from pfp._system.threads import run_all
 
 LONGEST_SHORT = 4096
 BUCKET_SIZE = 1 << 16
-_PASSES, _PASSES_OVER_BASES = 8, 24
+_PASSES, _PASSES_OVER_BASES = 8, 32
+_LINE = 8  # keys; no two threads write to one cache line for long
 
 # Gives the positions of some consecutive suffixes. Tasks can run on any thread.
 Task = Callable[[], Iterator[Ints]]
@@ -110,41 +112,52 @@ class Buckets:
         run_all(weighing, self._threads)
         return offsets_of(rows.sum(axis=0))
 
-    def passes(self, buckets: range, workspace: int) -> Iterator[list[Task]]:
-        """Tasks for the buckets in order. Those of one pass must be done before the next."""
+    def passes(self, buckets: range, workspace: int, batch: float) -> Iterator[dict[int, Task]]:
+        """Tasks in order, by their first buckets. Those of a pass must be done before the next.
+
+        A task has about `batch` times BUCKET_SIZE short suffixes.
+        """
         offsets = self._short_offsets[buckets.start : buckets.stop + 1]
         count = -(-8 * int(offsets[-1] - offsets[0]) // workspace)
         bounds = [buckets.start + bound for bound in equal_shares(offsets, max(count, 1))]
         largest = int(np.diff(self._short_offsets[bounds]).max())
-        entries = np.empty(largest, np.uint64)
+        entries = np.empty(largest + _LINE * self._threads, np.int64)
         for low, high in pairwise(bounds):
             if low < high:
                 starts = self._short_offsets[low : high + 1] - self._short_offsets[low]
                 self._fill(low, high, starts, entries)
-                yield [
-                    partial(self._sorted, bucket, entries[begin:end])
-                    for bucket, (begin, end) in enumerate(pairwise(starts.tolist()), low)
-                ]
+                count = int(starts[-1] / (batch * BUCKET_SIZE)) // self._threads + 1
+                cuts = np.unique(equal_shares(starts, count * self._threads)).tolist()
+                yield {
+                    low + begin: partial(
+                        self._sorted, entries, starts[begin : end + 1], low + begin
+                    )
+                    for begin, end in pairwise(cuts)
+                }
 
     def _fill(self, low: int, high: int, starts: Ints, entries: Ints) -> None:
         tasks = []
         for share, phrases in enumerate(self._shares):
-            cursors = np.empty(high, np.int64)
-            cursors[low:] = starts[:-1] + self._counts[:share, low:high].sum(axis=0)
-            target = Pass(low, high, cursors, np.empty(LONGEST_SHORT, np.uint64), entries)
+            firsts = starts[:-1] + self._counts[:share, low:high].sum(axis=0)
+            target = Pass(low, high, np.append(firsts, len(entries) - 1 - _LINE * share), entries)
             tasks.append(partial(fill_buckets, self._trie, self._keys, *phrases, target))
         run_all(tasks, self._threads)
 
-    def _sorted(self, bucket: int, keys: Ints) -> Iterator[Ints]:
-        symbols = self._trie.symbols
-        begin, end = self._long_offsets[bucket : bucket + 2]
-        short = sort_bucket(symbols, self._keys, keys, self._long[begin:end], exact=self._exact)
-        for long in in_slices(self._long[begin:end]):
-            merged = np.empty(len(short) + len(long), np.int64)
-            taken = _merge(symbols, short, long, merged)
-            short = short[taken:]
-            yield merged[: taken + len(long)]
-        yield short
+    def _sorted(self, entries: Ints, starts: Ints, first: int) -> Iterator[Ints]:
+        symbols, long_starts = self._trie.symbols, self._long_offsets[first : first + len(starts)]
+        shelf = Shelf(entries, starts, self._long, long_starts)
+        short = sort_shelf(symbols, self._keys, shelf, exact=self._exact)
+        return with_long(symbols, short, in_slices(self._long[long_starts[0] : long_starts[-1]]))
+
+
+def with_long(symbols: Bytes, short: Ints, long: Iterable[Ints]) -> Iterator[Ints]:
+    """Merge sorted suffixes of both kinds."""
+    for part in long:
+        merged = np.empty(len(short) + len(part), np.int64)
+        taken = _merge(symbols, short, part, merged)
+        short = short[taken:]
+        yield merged[: taken + len(part)]
+    yield short
 
 
 def memory_for_long(dictionary: Dictionary) -> int:

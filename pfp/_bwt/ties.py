@@ -1,9 +1,11 @@
-"""Sorting one bucket: its keys by their codes, then the suffixes with equal codes by comparison."""
+"""Sorting buckets: their keys by code, then the suffixes with equal codes by comparison."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from pfp._base.types import Bytes, Ints
-from pfp._bwt.hints import HINT_BITS, HINT_SHIFT, hinted_frequency, hinted_symbol
+from pfp._bwt.hints import HINT_SHIFT, hinted_frequency, hinted_symbol
 from pfp._bwt.keys import KEPT_BITS, Keys
 from pfp._kernels.intrinsics import prefetch, signed
 from pfp._kernels.jit import kernel, subroutine
@@ -13,23 +15,50 @@ _DIGIT_BITS = KEPT_BITS // 2
 _AHEAD = 8
 
 
-def sort_bucket(symbols: Bytes, keys: Keys, bucket: Ints, long: Ints, *, exact: bool) -> Ints:
-    """Turn a bucket of keys, in place, into its suffixes' positions and hints, in order.
+class Shelf(NamedTuple):
+    """Consecutive buckets. The i-th has entries[starts[i]:starts[i + 1]], and likewise `long`."""
+
+    entries: Ints
+    starts: Ints
+    long: Ints
+    long_starts: Ints
+
+
+def sort_shelf(symbols: Bytes, keys: Keys, shelf: Shelf, *, exact: bool) -> Ints:
+    """Turn the keys, in place, into their suffixes' positions and hints, in order.
 
     Unless the order is to be `exact`, neighbours whose hints name one symbol may stay out of it,
-    since that changes no run, if none of the `long` suffixes might belong between them.
+    since that changes no run, if none of the long suffixes might belong between them.
     """
-    _sort_codes(bucket, np.empty_like(bucket), np.zeros((2, 1 << _DIGIT_BITS), np.uint32))
-    entries = bucket.view(np.int64)
-    bits = keys.position_bits
-    if 16 * len(long) > len(entries):
-        entries &= ~(((1 << HINT_BITS) - 1) << bits)
-    else:
-        _drop_hints_around(symbols, entries, bits, long.astype(np.int64))
-    tied = np.empty((len(entries) // 2, 2), np.int64)
-    count = _find_ties(entries, bits, exact, tied)
-    _break_ties(symbols, entries, tied[:count], sort_scratch(len(bucket)))
-    return entries
+    largest = int(np.diff(shelf.starts).max())
+    spare, counts = np.empty(largest, np.int64), np.empty((2, 1 << _DIGIT_BITS), np.uint32)
+    _sort_shelf(symbols, keys, shelf, exact, spare, counts, sort_scratch(largest))
+    return shelf.entries[shelf.starts[0] : shelf.starts[-1]]
+
+
+@kernel
+def _sort_shelf(
+    symbols: Bytes,
+    keys: Keys,
+    shelf: Shelf,
+    exact: bool,
+    spare: Ints,
+    counts: Ints,
+    scratch: SortScratch,
+) -> None:
+    for bucket in range(len(shelf.starts) - 1):
+        entries = shelf.entries[shelf.starts[bucket] : shelf.starts[bucket + 1]]
+        _sort_codes(entries, spare[: len(entries)], counts)
+        long = shelf.long[shelf.long_starts[bucket] : shelf.long_starts[bucket + 1]]
+        _drop_hints_around(symbols, keys, entries, long)
+        count = _find_ties(entries, keys.position_bits, keys.hint_bits, exact, spare)
+        _break_ties(symbols, entries, spare[: 2 * count], scratch)
+
+
+def break_ties(symbols: Bytes, entries: Ints, tied: Ints) -> None:
+    """Sort some ranges of suffixes by comparison."""
+    largest = int((tied[:, 1] - tied[:, 0]).max(initial=0))
+    _break_ties(symbols, entries, tied.ravel(), sort_scratch(largest))
 
 
 @subroutine
@@ -38,46 +67,52 @@ def _distribute(source: Ints, target: Ints, cursors: Ints, shift: int) -> None:
     for digit, count in enumerate(cursors):
         cursors[digit], total = total, total + count
     for key in source:
-        slot = key >> np.uint64(shift) & np.uint64((1 << _DIGIT_BITS) - 1)
+        slot = np.uint64(key) >> np.uint64(shift) & np.uint64((1 << _DIGIT_BITS) - 1)
         target[cursors[slot]] = key
         cursors[slot] += 1
 
 
-@kernel
+@subroutine
 def _sort_codes(keys: Ints, spare: Ints, counts: Ints) -> None:
     """A radix sort of two passes, within the cache. NumPy's sort is up to ten times slower."""
+    counts[:] = 0
     for key in keys:
-        code = key >> np.uint64(64 - KEPT_BITS)
+        code = np.uint64(key) >> np.uint64(64 - KEPT_BITS)
         counts[0, code & np.uint64((1 << _DIGIT_BITS) - 1)] += 1
         counts[1, code >> np.uint64(_DIGIT_BITS)] += 1
     _distribute(keys, spare, counts[0], signed(64 - KEPT_BITS))
     _distribute(spare, keys, counts[1], signed(64 - _DIGIT_BITS))
 
 
-@kernel
-def _drop_hints_around(symbols: Bytes, entries: Ints, position_bits: int, long: Ints) -> None:
+@subroutine
+def _drop_hints_around(symbols: Bytes, keys: Keys, entries: Ints, long: Ints) -> None:
+    kept = ~(((1 << keys.hint_bits) - 1) << keys.position_bits)
+    if 16 * len(long) > len(entries):
+        for index in range(len(entries)):
+            entries[index] &= kept
+        return
     for position in long:
-        place = count_before(symbols, entries, (1 << position_bits) - 1, position)
+        place = count_before(symbols, entries, (1 << keys.position_bits) - 1, signed(position))
         for index in range(max(place - 1, 0), min(place + 1, len(entries))):
-            entries[index] &= ~(((1 << HINT_BITS) - 1) << position_bits)
+            entries[index] &= kept
 
 
-@kernel
-def _find_ties(entries: Ints, position_bits: int, exact: bool, tied: Ints) -> int:
+@subroutine
+def _find_ties(entries: Ints, position_bits: int, hint_bits: int, exact: bool, tied: Ints) -> int:
     """Strip the codes, and list the ranges of equal ones whose order matters."""
     count, begin, mixed = 0, 0, False
     for index in range(len(entries)):
         entry = entries[index]
         following = entries[index + 1] if index + 1 < len(entries) else ~entry
-        hint = (entry >> position_bits) & ((1 << HINT_BITS) - 1)
+        hint = (entry >> position_bits) & ((1 << hint_bits) - 1)
         kept = hint * (hinted_frequency(hint) > 0)
         entries[index] = kept << HINT_SHIFT | entry & ((1 << position_bits) - 1)
         difference = (entry ^ following) >> position_bits
-        is_tied = difference >> HINT_BITS == 0
+        is_tied = difference >> hint_bits == 0
         are_alike = (hinted_symbol(difference) == 0) & (hint != 0) & (hint ^ difference != 0)
         mixed |= is_tied & (exact | ~are_alike)
         if mixed & ~is_tied:
-            tied[count, 0], tied[count, 1] = begin, index + 1
+            tied[2 * count], tied[2 * count + 1] = begin, index + 1
             count, mixed = count + 1, False
         begin += (index + 1 - begin) * signed(~is_tied)
     return count
@@ -85,9 +120,10 @@ def _find_ties(entries: Ints, position_bits: int, exact: bool, tied: Ints) -> in
 
 @kernel
 def _break_ties(symbols: Bytes, entries: Ints, tied: Ints, scratch: SortScratch) -> None:
-    for tie in range(len(tied)):
-        if tie + _AHEAD < len(tied):
-            for entry in entries[tied[tie + _AHEAD, 0] : tied[tie + _AHEAD, 1]][:_AHEAD]:
+    """`tied` has the begin and the end of each range."""
+    for tie in range(0, len(tied), 2):
+        if tie + 2 * _AHEAD < len(tied):
+            for entry in entries[tied[tie + 2 * _AHEAD] : tied[tie + 2 * _AHEAD + 1]][:_AHEAD]:
                 prefetch(symbols, entry & POSITION)
                 prefetch(symbols, (entry & POSITION) + 64)
-        sort_strings(symbols, entries[tied[tie, 0] : tied[tie, 1]], scratch, False)
+        sort_strings(symbols, entries[tied[tie] : tied[tie + 1]], scratch, False)

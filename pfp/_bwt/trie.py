@@ -4,48 +4,54 @@ Phrases that share a suffix are a range of the dictionary. The first of them *ow
 so the owned suffixes longer than the overlap are the paper's set S, each exactly once.
 """
 
+from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from pfp._base.arrays import equal_shares, index_dtype
 from pfp._base.types import Ints
-from pfp._kernels.intrinsics import signed
+from pfp._kernels.intrinsics import prefetch, signed
 from pfp._kernels.jit import inline, kernel
 from pfp._parse.model import Dictionary
+from pfp._system.threads import run_all
 
-SIGNPOST_BITS = 6
-
+_AHEAD = 16
 # What the emitter needs of a phrase, side by side so that it costs one cache miss.
-_PHRASE = np.dtype(
-    [
-        ("start", np.int64),
-        ("shared", np.int64),  # the length of the suffix in common with the phrase before
-        ("skip", np.int64),  # the next phrase whose `shared` is smaller
-        ("before", np.int64),  # the occurrences in the parse of all earlier phrases
-    ]
+_FIELDS = (
+    "start",
+    "shared",  # the length of the suffix in common with the phrase before
+    "skip",  # the next phrase whose `shared` is smaller
+    "before",  # the occurrences in the parse of all earlier phrases
 )
 
 
 class Trie(NamedTuple):
     symbols: Ints
-    phrases: Ints  # a _PHRASE for each, and one past the last
-    signposts: Ints  # the phrase at every 2**SIGNPOST_BITS-th symbol
+    phrases: Ints  # the _FIELDS of each, and of one past the last
+    signposts: Ints  # the phrase at every 2**spacing-th symbol
+    spacing: int
     overlap: int
 
 
-def build_trie(dictionary: Dictionary) -> Trie:
+def build_trie(dictionary: Dictionary, parse_length: int, threads: int) -> Trie:
     """The trie; `before` is filled in with the inverted lists."""
-    phrases = np.zeros(len(dictionary) + 1, _PHRASE)
+    dtype = index_dtype(max(dictionary.size, parse_length))
+    phrases = np.zeros(len(dictionary) + 1, [(name, dtype) for name in _FIELDS])
     phrases["start"] = dictionary.starts
-    signposts = np.empty((dictionary.size >> SIGNPOST_BITS) + 1, np.uint32)
-    trie = Trie(dictionary.symbols, phrases, signposts, dictionary.overlap)
-    _link(trie)
+    spacing = (dictionary.size // len(dictionary)).bit_length() - 1
+    signposts = np.empty((dictionary.size >> spacing) + 1, np.uint32)
+    trie = Trie(dictionary.symbols, phrases, signposts, spacing, dictionary.overlap)
+    shares = pairwise(equal_shares(dictionary.starts, threads))
+    run_all([partial(_compare_neighbours, trie, low, high) for low, high in shares], threads)
+    _link(phrases)
     return trie
 
 
 @inline
 def phrase_at(trie: Trie, position: int) -> int:
-    phrase = signed(trie.signposts[position >> SIGNPOST_BITS])
+    phrase = signed(trie.signposts[position >> trie.spacing])
     phrase += trie.phrases[phrase + 1].start <= position  # most often enough, and has no branch
     while trie.phrases[phrase + 1].start <= position:
         phrase += 1
@@ -61,32 +67,34 @@ def owned_end(trie: Trie, phrase: int) -> int:
 @inline
 def sharing(trie: Trie, phrase: int, position: int) -> tuple[int, bool]:
     """Where the phrases with an owned suffix end, and whether they differ just before it."""
-    length = trie.phrases[phrase + 1].start - position
-    high, branches = phrase + 1, False
+    high, branches = np.uint64(phrase + 1), False
+    length = trie.phrases[high].start - position
     while trie.phrases[high].shared >= length:
         branches = trie.phrases[high].shared == length
-        high = trie.phrases[high].skip
-    return high, branches
+        high = np.uint64(trie.phrases[high].skip)
+    return signed(high), branches
 
 
 @kernel
-def _link(trie: Trie) -> None:
+def _compare_neighbours(trie: Trie, low: int, high: int) -> None:
     symbols, phrases = trie.symbols, trie.phrases
-    count = len(phrases) - 1
-    signpost = 0
-    for phrase in range(count):
-        start, end = phrases[phrase].start, phrases[phrase + 1].start
-        while signpost << SIGNPOST_BITS < end:
-            trie.signposts[signpost] = phrase
-            signpost += 1
+    for phrase in range(low, high):
+        start, end = signed(phrases[phrase].start), signed(phrases[phrase + 1].start)
+        trie.signposts[-(-start >> trie.spacing) : -(-end >> trie.spacing)] = phrase
+        prefetch(symbols, phrases[min(phrase + _AHEAD, high)].start - 1)
         if phrase:
             most = min(end - start, start - phrases[phrase - 1].start)
             shared = 0
             while shared < most and symbols[start - 1 - shared] == symbols[end - 1 - shared]:
                 shared += 1
             phrases[phrase].shared = shared
+
+
+@kernel
+def _link(phrases: Ints) -> None:
+    count = len(phrases) - 1
     for phrase in range(count - 1, -1, -1):
         skip = phrase + 1
         while skip < count and phrases[skip].shared >= phrases[phrase].shared:
-            skip = phrases[skip].skip
+            skip = signed(phrases[skip].skip)
         phrases[phrase].skip = skip

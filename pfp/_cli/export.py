@@ -16,6 +16,7 @@ from pfp._cli.options import (
     RunStarts,
     StatsFile,
     Threads,
+    TmpDir,
     option,
     output_option,
     with_groups,
@@ -110,6 +111,7 @@ def gather(
         str, option("--from-parse", metavar="PARSE", help="The parse that they were made from.")
     ],
     output: Annotated[str, output_option("X.fmd for ropebwt3, or the folder for Movi.")],
+    _tmp_dir: TmpDir = None,
 ) -> None:
     """Join the parts that --shard wrote."""
     _announce(gather_export(parts, from_parse, output), output, sys.stdout)
@@ -146,7 +148,9 @@ def _export(
         raise UsageError(f"{kept} fixes the text, so give no other input and no text option")
     outputs = (*job.files().values(), options.stats, options.keep_parse)
     settings = source.settings(
-        parse=parsing.resolve(is_kept=False), threads=options.threads, max_memory=options.max_memory
+        parse=parsing.resolve(is_kept=options.keep_parse is not None),
+        threads=options.threads,
+        max_memory=options.max_memory,
     )
     export(FromParse(kept) if kept else source.resolve(*outputs), job, settings, stats)
     if not part:

@@ -15,6 +15,7 @@ from pfp._pipeline.inputs import Haplotypes, Inputs
 from pfp._pipeline.settings import Settings
 from pfp._sources import read_path_list
 from pfp._system.output import refuse_overwriting
+from pfp._system.spill import spilling_to
 from pfp._variants.sample_list import read_sample_list
 
 
@@ -67,6 +68,20 @@ def sample_names(
     return names + [name for file in files or [] for name in read_sample_list(file)]
 
 
+def _spill_to(context: typer.Context, folder: str | None) -> None:
+    if folder is not None:
+        context.with_resource(spilling_to(folder))
+
+
+TmpDir = Annotated[
+    str | None,
+    option(
+        "--tmp-dir",
+        metavar="DIR",
+        callback=_spill_to,
+        help="For temporary files. Default: $TMPDIR.",
+    ),
+]
 Output = Annotated[str, output_option("Where to write; - is standard output.")]
 Threads = Annotated[int, option("--threads", "-t", min=1, max=1024, help="Threads to use.")]
 StatsFile = Annotated[
@@ -150,6 +165,7 @@ class InputOptions:
         list[str] | None,
         option("--region", "-r", metavar="REGION", panel=_VCF, help="Only CONTIG[:START-END]."),
     ] = None
+    tmp_dir: TmpDir = None  # its callback applies it
 
     def first_name(self) -> str:
         """The input that an output is named after by default."""

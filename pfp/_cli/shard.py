@@ -17,6 +17,7 @@ from pfp._cli.options import (
     RunEnds,
     RunStarts,
     Threads,
+    TmpDir,
     option,
     with_groups,
 )
@@ -67,9 +68,10 @@ def merge(
         int | None, option("--expect", min=1, help="How many there must be, if they do not say.")
     ] = None,
     threads: Threads = 1,
+    max_memory: MaxMemory = None,
 ) -> None:
     """Merge parsed shards into one kept parse."""
-    merge_shards(shards, expect, output, threads)
+    merge_shards(shards, expect, output, threads, Budget(max_memory))
 
 
 @app.command()
@@ -80,9 +82,10 @@ def sort(
         bool, option("--with-samples", help="Carry text positions, for an index or -s and -e.")
     ] = False,
     threads: Threads = 1,
+    max_memory: MaxMemory = None,
 ) -> None:
     """Sort a kept parse, once for all the jobs that emit."""
-    sort_kept_parse(kept, output, samples=with_samples, threads=threads)
+    sort_kept_parse(kept, output, samples=with_samples, threads=threads, budget=Budget(max_memory))
 
 
 @app.command()
@@ -107,6 +110,7 @@ def gather(
     index: Annotated[bool, option("--index", help="Write an index.")] = False,
     ssa: RunStarts = False,
     esa: RunEnds = False,
+    _tmp_dir: TmpDir = None,
 ) -> None:
     """Join shards of runs into a BWT or an index."""
     if (rle and index) or (kept != IndexOptions() and not index):

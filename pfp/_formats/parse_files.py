@@ -1,6 +1,7 @@
 """Our files of a parse: as it was made, and sorted."""
 
 from collections.abc import Iterator
+from types import SimpleNamespace
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -58,7 +59,9 @@ class KeptText:
 
 def write_sorted(stream: BinaryIO, parse: SortedParse) -> None:
     writer = Writer(stream, "sorted")
-    _write_dictionary(writer, "phrase", parse.phrases)
+    # As they are, so that the emitting jobs of a node map one copy.
+    writer.add_table("phrase_table", [parse.phrases.symbols[: parse.phrases.size + SLACK]])
+    writer.add("phrase_lengths", np.diff(parse.phrases.starts))
     writer.add("ranks", parse.ranks)
     for name, column in zip(Runs._fields, parse.parse_bwt, strict=True):
         writer.add(name, column)
@@ -86,12 +89,21 @@ def _write_dictionary(writer: Writer, name: str, dictionary: Dictionary) -> None
 def _read_dictionary(
     stored: Stored, name: str, dtype: type[np.integer], overlap: int
 ) -> Dictionary:
-    symbols = stored.array(f"{name}_symbols", dtype, spare=SLACK)
+    if stored.has(f"{name}_table"):
+        symbols = _as_if_writable(stored.table(f"{name}_table", dtype))
+    else:
+        symbols = stored.array(f"{name}_symbols", dtype, spare=SLACK)
     lengths = stored.array(f"{name}_lengths", np.int64)
     dictionary = Dictionary(symbols, offsets_of(lengths), overlap)
     fits = len(lengths) and 0 < overlap < lengths.min() and lengths.max() <= len(symbols)
     stored.require(fits and dictionary.size + SLACK == len(symbols), f"its {name}s do not fit")
     return dictionary
+
+
+def _as_if_writable(table: Ints) -> Ints:
+    """Nothing writes to it, but every kernel would be compiled again for a read-only array."""
+    interface = table.__array_interface__ | {"data": (table.ctypes.data, False)}
+    return np.asarray(SimpleNamespace(__array_interface__=interface, owner=table))
 
 
 def _read_ranks(stored: Stored, count: int) -> Ints:

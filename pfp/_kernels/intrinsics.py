@@ -117,6 +117,16 @@ def count_ones(_typing: Any, word: Any) -> Any:
 
 
 @intrinsic
+def trailing_zeros(_typing: Any, word: Any) -> Any:
+    """The place of an integer's lowest set bit, or 64."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], cgutils.false_bit)
+
+    return types.int64(types.int64), generate
+
+
+@intrinsic
 def find_byte(_typing: Any, array: Any, start: Any, byte: Any) -> Any:
     """The first place of a byte in array[start:], or the array's length, by the C library."""
 

@@ -13,7 +13,7 @@ from pfp._kernels.intrinsics import byte_swap, load_word
 from pfp._kernels.jit import inline, kernel, subroutine
 
 SLACK = 8
-POSITION = 2**48 - 1  # the bits of a position that count; the others are carried along
+POSITION = 2**42 - 1  # the bits of a position that count; the others are carried along
 _FEW = 6  # up to here, insertion beats partitioning
 
 
@@ -28,11 +28,22 @@ def sort_scratch(count: int) -> SortScratch:
 
 def sorted_order(text: Bytes, positions: Ints, *, backward: bool = False) -> Ints:
     """The order of the strings that start at these increasing positions, or end there."""
-    in_order = positions.astype(np.int64)
-    sort_strings(text, in_order, sort_scratch(len(positions)), backward)
-    order = np.empty(len(positions), np.int64)
-    order[np.argsort(in_order)] = np.arange(len(positions))
+    # Each carries the top of its index along, so that a short search finds the rest.
+    shift = max(len(positions).bit_length() - (63 - POSITION.bit_length()), 0)
+    order = np.arange(len(positions)) >> shift << POSITION.bit_length() | positions
+    sort_strings(text, order, sort_scratch(len(positions)), backward)
+    _find_indexes(order, positions.astype(np.int64, copy=False), shift)
     return order
+
+
+@kernel
+def _find_indexes(order: Ints, positions: Ints, shift: int) -> None:
+    for row, carried in enumerate(order):
+        index = carried // (POSITION + 1) << shift
+        for bit in range(shift - 1, -1, -1):
+            later = min(index + (1 << bit), len(positions) - 1)
+            index = later if positions[later] <= carried & POSITION else index
+        order[row] = index
 
 
 @inline

@@ -12,7 +12,7 @@ from pfp._model.edits import spell, spelled
 from pfp._model.text import EditedRecord, Edits
 from pfp._parse.scanner import Piece, Scanned, Scanner, note_unknown, room_for, scan
 from pfp._parse.table import UNKNOWN, Table, find
-from pfp._parse.triggers import Trigger, find_triggers
+from pfp._parse.triggers import Trigger, all_triggers
 
 
 class Reference(NamedTuple):
@@ -20,17 +20,12 @@ class Reference(NamedTuple):
 
     text: Bytes
     cuts: Ints
-    phrases: Ints  # each is UNKNOWN until a haplotype has brought it into the table
+    phrases: Ints  # each is UNKNOWN until a haplotype, on any thread, has met it
 
 
 def parse_reference(text: Bytes, trigger: Trigger) -> Reference:
-    limit = len(text) - SLACK
-    cuts = np.empty(2 * len(text) // trigger.modulus, np.int64)
-    count = find_triggers(trigger, text, limit, cuts)
-    if count > len(cuts):
-        cuts = np.empty(count, np.int64)
-        find_triggers(trigger, text, limit, cuts)
-    return Reference(text, cuts[:count], np.full(count, UNKNOWN, np.uint32))
+    cuts = all_triggers(trigger, text, 0, len(text) - SLACK)
+    return Reference(text, cuts, np.full(len(cuts), UNKNOWN, np.uint32))
 
 
 def cut_edited(scanner: Scanner, reference: Reference, record: EditedRecord) -> Piece:
@@ -94,7 +89,7 @@ def _splice(
         if edit == len(edits.starts) or edits.starts[edit] >= end:
             phrase = signed(known[cut])
             if phrase == UNKNOWN:
-                known[cut] = phrase = find(table, text, start, end)  # the same from any thread
+                known[cut] = phrase = find(table, text, start, end)
             if phrase == UNKNOWN:
                 copy(room.text, used, text, start, end - start)
                 spans = note_unknown(room, spans, used, used + end - start)

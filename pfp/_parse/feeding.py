@@ -1,9 +1,7 @@
-"""Feeding a text to a parser: pieces are cut side by side, then added in order."""
+"""Feeding a text to a parser: pieces are cut side by side, and added in order meanwhile."""
 
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from itertools import islice
 
 import numpy as np
 
@@ -13,37 +11,26 @@ from pfp._parse.edits import Reference, cut_edited, parse_reference
 from pfp._parse.model import Dictionary, Parse
 from pfp._parse.scanner import Piece, Scanner
 from pfp._parse.table import UNKNOWN
+from pfp._system.threads import ordered_map
 
 Part = Bytes | EditedRecord
-_PARTS_A_THREAD = 4
-
-
-def length_of(part: Part) -> int:
-    return part.length() if isinstance(part, EditedRecord) else len(part)
 
 
 def feed_parts(scanner: Scanner, parts: Iterable[Part], threads: int) -> Iterator[int]:
-    """Parse the parts in rounds, and yield the length of each round.
-
-    The table changes only between rounds, so the threads that cut need no lock.
-    """
+    """Parse the parts, and yield the length of each when it has been added."""
     references: dict[int, Reference] = {}
 
-    def cutter(part: Part) -> Callable[[], Piece]:
+    def cutter(part: Part) -> tuple[Callable[[], Piece], int]:
         if not isinstance(part, EditedRecord):
-            return partial(scanner.cut, np.require(part, requirements=["C", "W"]))
+            return partial(scanner.cut, np.require(part, requirements=["C", "W"])), len(part)
         key = id(part.reference)
         if key not in references:
             references[key] = parse_reference(part.reference, scanner.trigger)
-        return partial(cut_edited, scanner, references[key], part)
+        return partial(cut_edited, scanner, references[key], part), part.length()
 
-    parts = iter(parts)
-    with ThreadPoolExecutor(threads) as pool:
-        while batch := list(islice(parts, 1 if threads == 1 else _PARTS_A_THREAD * threads)):
-            spread = pool.map if len(batch) > 1 else map
-            for piece in list(spread(lambda cut: cut(), [cutter(part) for part in batch])):
-                scanner.add(piece)
-            yield sum(map(length_of, batch))
+    for piece, length in ordered_map(lambda job: (job[0](), job[1]), map(cutter, parts), threads):
+        scanner.add(piece)
+        yield length
 
 
 def feed_parse(scanner: Scanner, parse: Parse) -> None:

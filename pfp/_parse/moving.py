@@ -40,9 +40,9 @@ def moved_into_order(dictionary: Dictionary, order: Ints, threads: int) -> Dicti
     The phrases are dealt to a few regions as they come, and then each region is put in order.
     """
     starts = offsets_of(np.diff(dictionary.starts)[order])
-    symbols = np.empty(starts[-1] + SLACK, np.uint8)
+    symbols = np.empty(starts[-1] + SLACK, dictionary.symbols.dtype)
     symbols[-SLACK:] = 0
-    steps = dictionary.size // _STEP + 1
+    steps = symbols.nbytes // _STEP + 1
     bounds = equal_shares(starts, min(steps, _REGIONS))
     regions = np.empty(len(order), np.uint8)
     regions[order] = np.repeat(np.arange(len(bounds) - 1, dtype=np.uint8), np.diff(bounds))

@@ -1,12 +1,11 @@
 """The two-level parser. The second level takes phrases as they come, so P is never stored."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from pfp._base.arrays import inverse, with_room
+from pfp._base.arrays import inverse, translate, with_room
 from pfp._base.types import Ints
 from pfp._kernels.strings import sorted_order
 from pfp._model.options import ParseOptions
@@ -17,10 +16,10 @@ from pfp._parse.scanner import Scanner
 from pfp._parse.table import PhraseTable
 from pfp._parse.triggers import hash_trigger, trigger_for
 from pfp._system.allocator import release_freed_memory
-from pfp._system.threads import run_all
+from pfp._system.threads import Background, run_all
 
 GROUP_MODULUS = 16  # phrases a group, on average
-_NUMBER_BYTES = 4
+_NUMBER_BYTES, _BATCH_BYTES = 4, 1 << 18
 
 
 class _Sequence:
@@ -34,15 +33,40 @@ class _Sequence:
         self.groups[used : self.length] = groups
 
 
+class _Grouper:
+    """The second level, which takes phrases in batches and works beside the first."""
+
+    def __init__(self, threads: int) -> None:
+        self.sequence = _Sequence()
+        trigger = hash_trigger(_NUMBER_BYTES, GROUP_MODULUS, stride=_NUMBER_BYTES)
+        self.scanner = Scanner(trigger, self.sequence.extend)
+        self._background, self._waiting = Background(threads), bytearray()
+
+    def add(self, phrases: Ints) -> None:
+        self._waiting += phrases.data
+        if len(self._waiting) >= _BATCH_BYTES:
+            self._start()
+
+    def catch_up(self) -> None:
+        self._start()
+        self._background.wait()
+
+    def parse(self) -> tuple[Dictionary, Ints]:
+        sequence = self.sequence.groups[: self.sequence.length]
+        return _as_dictionary(self.scanner.table, np.uint32, 1), sequence
+
+    def _start(self) -> None:
+        batch, self._waiting = np.frombuffer(self._waiting, np.uint8), bytearray()
+        self._background.start(partial(self.scanner.feed, batch))
+
+
 class Parser:
     """Takes text through `scanner`, and yields a Parse when it is finished."""
 
-    def __init__(self, options: ParseOptions) -> None:
-        self.options = options
-        self._sequence = _Sequence()
-        group_trigger = hash_trigger(_NUMBER_BYTES, GROUP_MODULUS, stride=_NUMBER_BYTES)
-        self.grouper = grouper = Scanner(group_trigger, self._sequence.extend)
-        self.scanner = Scanner(trigger_for(options), lambda done: grouper.feed(done.view(np.uint8)))
+    def __init__(self, options: ParseOptions, threads: int = 1) -> None:
+        self.options, self.threads = options, threads
+        self._grouper = _Grouper(threads)
+        self.scanner = Scanner(trigger_for(options), self._grouper.add)
         self.scanner.feed(np.zeros(1, np.uint8))
 
     def dictionary(self) -> Dictionary:
@@ -51,27 +75,31 @@ class Parser:
 
     def phrase_blocks(self) -> Iterator[Ints]:
         """The parse so far."""
-        groups = _as_dictionary(self.grouper.table, np.uint32, 1)
-        yield from groups.spell(self._sequence.groups[: self._sequence.length])
-        yield self.grouper.unfinished().view(np.uint32)
+        self._grouper.catch_up()
+        groups, sequence = self._grouper.parse()
+        yield from groups.spell(sequence)
+        yield self._grouper.scanner.unfinished().view(np.uint32)
 
     def memory_to_finish(self) -> int:
         """Roughly the bytes that finishing and sorting would add, for the text so far."""
-        phrases, groups = self.scanner.table, self.grouper.table
+        phrases, groups = self.scanner.table, self._grouper.scanner.table
         return (
             phrases.size // 4
-            + 70 * phrases.count
-            + 12 * (groups.size // _NUMBER_BYTES)
-            + 20 * self._sequence.length
+            + 50 * phrases.count
+            + 4 * (groups.size // _NUMBER_BYTES)
+            + 20 * self._grouper.sequence.length
         )
 
-    def finish(self, catalog: Catalog, threads: int) -> Parse:
+    def finish(self, catalog: Catalog) -> Parse:
         self.scanner.finish()
-        self.grouper.finish()  # its zeros are the number of the first phrase: P is a cycle
-        phrases = self.dictionary()
-        groups = _as_dictionary(self.grouper.table, np.uint32, 1)
-        sequence = self._sequence.groups[: self._sequence.length]
-        del self.scanner, self.grouper, self._sequence
+        self._grouper.catch_up()
+        self._grouper.scanner.finish()  # its zeros are the number of the first phrase: P is a cycle
+        phrases, (groups, sequence), threads = (
+            self.dictionary(),
+            self._grouper.parse(),
+            self.threads,
+        )
+        del self.scanner, self._grouper
         release_freed_memory()
 
         phrase_order, alphabetical, group_order = run_all(
@@ -83,18 +111,24 @@ class Parser:
             threads,
         )
         release_freed_memory()
-        phrases, groups = (
-            moved_into_order(phrases, phrase_order, threads),
-            groups.select(group_order),
+        renumbered = partial(_renumbered, groups, group_order, inverse(phrase_order, np.uint32))
+        phrases, groups = run_all(
+            [partial(moved_into_order, phrases, phrase_order, threads), renumbered], threads
         )
         return Parse(
             phrases=phrases,
             ranks=inverse(alphabetical, np.uint32)[phrase_order],
-            groups=replace(groups, symbols=inverse(phrase_order, np.uint32)[groups.symbols]),
+            groups=groups,
             sequence=inverse(group_order, np.uint32)[sequence],
             options=self.options,
             catalog=catalog,
         )
+
+
+def _renumbered(groups: Dictionary, order: Ints, numbers: Ints) -> Dictionary:
+    groups = moved_into_order(groups, order, threads=1)
+    translate(groups.symbols, numbers)
+    return groups
 
 
 def _as_dictionary(table: PhraseTable, dtype: type[np.integer], overlap: int) -> Dictionary:

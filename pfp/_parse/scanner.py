@@ -7,12 +7,14 @@ import numpy as np
 
 from pfp._base.arrays import with_room
 from pfp._base.types import Bytes, Ints
+from pfp._kernels.intrinsics import signed
 from pfp._kernels.jit import inline, kernel
 from pfp._kernels.strings import SLACK
-from pfp._parse.table import UNKNOWN, PhraseTable, Table, find, match_end
-from pfp._parse.triggers import Trigger, next_trigger
+from pfp._parse.table import UNKNOWN, PhraseTable, Table, find_each, predict
+from pfp._parse.triggers import Trigger, next_trigger, next_triggers
 
 _BATCH = 1 << 16
+_GOOD_STREAK, _MOST_AT_ONCE = 8, 64  # phrases
 
 
 class Scanned(NamedTuple):
@@ -23,7 +25,7 @@ class Scanned(NamedTuple):
     text: Bytes
 
     def first(self, phrases: int, spans: int) -> "Scanned":
-        return Scanned(self.phrases[:phrases], self.spans[:spans], self.text)
+        return Scanned(self.phrases[:phrases].copy(), self.spans[:spans].copy(), self.text)
 
 
 class Piece(NamedTuple):
@@ -134,24 +136,33 @@ def scan(
     """Append the phrases of room.text[start:limit] to `room`, until the text or the room ends.
 
     No trigger starts between `start` and `searched`. Returns the start of the next phrase and the
-    two new counts. In a repetitive text most phrases are the one that came next last time, and
+    two new counts. In a repetitive text most phrases are one that came next before, and
     cost one comparison: a phrase holds no inner trigger, so where its bytes match, it is right.
     """
-    text = room.text
-    guess = UNKNOWN
+    text, phrase, wanted = room.text, signed(UNKNOWN), 1
     while phrases < len(room.phrases):
-        phrase = guess
-        end = -1 if guess == UNKNOWN else match_end(table, guess, text, start, limit)
-        if end < 0:
-            found = next_trigger(trigger, text, max(start + trigger.stride, searched), limit)
-            if found < 0:
+        streak = 0
+        while phrases < len(room.phrases):
+            phrase, end = predict(table, phrase, text, start, limit)
+            if end < 0:
                 break
-            end = found + trigger.window
-            phrase = find(table, text, start, end)
-        if phrase == UNKNOWN:
-            spans = note_unknown(room, spans, start, end)
-        guess = UNKNOWN if phrase == UNKNOWN else table.successors[phrase]
-        room.phrases[phrases] = phrase
-        phrases += 1
-        start = end - trigger.window
+            room.phrases[phrases] = phrase
+            phrases, streak, start = phrases + 1, streak + 1, end - trigger.window
+
+        # Where predictions keep failing, ever more phrases are looked up together.
+        wanted = 1 if streak >= _GOOD_STREAK else min(2 * wanted, _MOST_AT_ONCE)
+        bounds = room.spans[spans : spans + min(wanted, len(room.phrases) - phrases)]
+        position = max(start + trigger.stride, searched)
+        count = next_triggers(trigger, text, position, limit, bounds[:, 1])
+        if not count:
+            break
+        for index in range(count):
+            bounds[index, 0], start = start, bounds[index, 1]
+            bounds[index, 1] += trigger.window
+        find_each(table, text, bounds, room.phrases[phrases : phrases + count])
+        for index in range(count):
+            phrase = signed(room.phrases[phrases + index])
+            note_unknown(room, spans, bounds[index, 0], bounds[index, 1])
+            spans += phrase == UNKNOWN
+        phrases += count
     return start, phrases, spans

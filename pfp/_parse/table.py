@@ -7,7 +7,7 @@ import numpy as np
 from pfp._base.arrays import with_room
 from pfp._base.errors import PfpError
 from pfp._base.types import Bytes, Ints
-from pfp._kernels.intrinsics import copy, equal, load_word, signed
+from pfp._kernels.intrinsics import copy, count_ones, equal, load_word, prefetch, signed
 from pfp._kernels.jit import inline, kernel, subroutine
 from pfp._kernels.strings import SLACK
 from pfp._parse.moving import moved_to_larger
@@ -20,50 +20,63 @@ _HALF = np.uint64(32)
 
 
 class Table(NamedTuple):
+    """A view of the first `known` phrases, which stays right while more are entered."""
+
     symbols: Bytes  # the phrases end to end, with SLACK on both sides
     starts: Ints  # phrase i is symbols[starts[i]:starts[i + 1]]
-    successors: Ints  # the phrase that followed each one last time
-    slots: Ints  # open addressing: the hash's high half, then the phrase's number plus one
+    successors: Ints  # the last phrase to follow each, other than the one with the next number
+    slots: Ints  # open addressing: a phrase's tag, then its number plus one
+    known: int
 
 
 class PhraseTable:
-    """A growing table. Any number of threads may read `arrays` between calls to `intern`."""
+    """A growing table. One thread enters phrases, and any number may search `arrays` meanwhile.
+
+    If the symbols move under such a search, it reads zeros, which match no chunk of a text. A
+    phrase that it fails to find is looked up again when it is entered.
+    """
 
     def __init__(self) -> None:
-        self.count = 0
         self.arrays = Table(
             symbols=np.zeros(2 * SLACK, np.uint8),
             starts=np.full(1, SLACK, np.int64),
             successors=np.empty(0, np.uint32),
             slots=np.zeros(1024, np.uint64),
+            known=0,
         )
+
+    @property
+    def count(self) -> int:
+        return self.arrays.known
 
     @property
     def size(self) -> int:
         """The phrases' total length in bytes."""
-        return int(self.arrays.starts[self.count]) - SLACK
+        table = self.arrays
+        return int(table.starts[table.known]) - SLACK
 
     def intern(self, phrases: Ints, text: Bytes, spans: Ints) -> None:
         """Give each UNKNOWN in `phrases` its number; the k-th is text[spans[k, 0]:spans[k, 1]]."""
         if len(spans):
             self.reserve(len(spans), int((spans[:, 1] - spans[:, 0]).sum()))
-        self.count = _intern(self.arrays, self.count, phrases, text, spans)
+        self.arrays = self.arrays._replace(known=_intern(self.arrays, phrases, text, spans))
 
     def reserve(self, phrases: int, size: int) -> None:
         """Make room for so many more phrases, of this total length."""
         count, used = self.count + phrases, self.size + SLACK
         if count > MOST_PHRASES:
             raise PfpError(f"a dictionary holds at most {MOST_PHRASES:,} phrases: raise -p")
-        symbols, starts, successors, slots = self.arrays
-        is_crowded = 3 * count > 2 * len(slots)
+        symbols, starts, successors, slots, known = self.arrays
+        if 3 * count > 2 * len(slots):
+            slots = np.zeros(1 << (3 * count // 2).bit_length(), np.uint64)
+            _rehash(self.arrays.slots, slots)
         self.arrays = Table(
             moved_to_larger(symbols, used, used + size + SLACK),
-            with_room(starts, self.count + 1, count + 1),
-            with_room(successors, self.count, count),
-            np.zeros(2 << count.bit_length(), np.uint64) if is_crowded else slots,
+            with_room(starts, known + 1, count + 1),
+            with_room(successors, known, count),
+            slots,
+            known,
         )
-        if is_crowded:
-            _rehash(self.arrays, self.count)
 
 
 @inline
@@ -87,60 +100,109 @@ def match_end(table: Table, phrase: int, text: Bytes, start: int, limit: int) ->
 
 
 @inline
-def _phrase_in(entry: np.uint64) -> int:
-    """The phrase that a slot names; UNKNOWN for an empty slot."""
-    return (signed(entry) - 1) & UNKNOWN
+def predict(table: Table, previous: int, text: Bytes, start: int, limit: int) -> tuple[int, int]:
+    """A phrase that has followed `previous` and that text[start:limit] begins with, and its end.
+
+    The end is -1 if there is none. The next number is tried first, since its bytes are at hand.
+    """
+    phrase, end = previous + 1, -1
+    if phrase < table.known:
+        end = match_end(table, phrase, text, start, limit)
+    if end < 0 and previous < table.known:
+        phrase = signed(table.successors[previous])
+        if phrase < table.known:
+            end = match_end(table, phrase, text, start, limit)
+    return phrase, end
+
+
+@inline
+def _tag_of(text: Bytes, start: int, end: int) -> int:
+    """The half of a phrase's hash that the slots keep."""
+    return signed(hash_of(text, start, end) >> _HALF)
+
+
+@inline
+def _first_slot(slots: Ints, tag: int) -> int:
+    """By the tag alone, so that growing reads no phrase."""
+    return signed(np.uint64(tag) << _HALF >> np.uint64(64 - count_ones(len(slots) - 1)))
+
+
+@inline
+def _candidate(table: Table, known: int, tag: int, slot: int) -> tuple[int, int]:
+    """The next phrase with this tag and its slot, else UNKNOWN and a free slot."""
+    while True:
+        entry = table.slots[np.uint64(slot)]  # once, since it may be filled meanwhile
+        phrase = (signed(entry) - 1) & UNKNOWN
+        if not entry or (signed(entry >> _HALF) == tag and phrase < known):
+            return phrase, slot
+        slot = (slot + 1) & (len(table.slots) - 1)
+
+
+@inline
+def _probe(
+    table: Table, known: int, tag: int, text: Bytes, start: int, end: int
+) -> tuple[int, int]:
+    """The number of text[start:end], else UNKNOWN and a free slot. Bytes decide, not hashes."""
+    phrase, slot = _candidate(table, known, tag, _first_slot(table.slots, tag))
+    while phrase != UNKNOWN and match_end(table, phrase, text, start, end) != end:
+        phrase, slot = _candidate(table, known, tag, (slot + 1) & (len(table.slots) - 1))
+    return phrase, slot
 
 
 @subroutine
-def _probe(table: Table, value: np.uint64, text: Bytes, start: int, end: int) -> int:
-    """The slot that holds text[start:end], else the free one for it. Bytes decide, not hashes."""
-    mask = len(table.slots) - 1
-    slot = signed(value) & mask
-    while table.slots[slot]:
-        entry = table.slots[slot]
-        is_candidate = entry >> _HALF == value >> _HALF
-        if is_candidate and match_end(table, _phrase_in(entry), text, start, end) == end:
-            break
-        slot = (slot + 1) & mask
-    return slot
-
-
-@inline
 def find(table: Table, text: Bytes, start: int, end: int) -> int:
     """The number of the phrase text[start:end], or UNKNOWN."""
-    return _phrase_in(table.slots[_probe(table, hash_of(text, start, end), text, start, end)])
+    return _probe(table, table.known, _tag_of(text, start, end), text, start, end)[0]
 
 
 @inline
-def _entry(value: np.uint64, phrase: int) -> np.uint64:
-    return (value >> _HALF << _HALF) | np.uint64(phrase + 1)
-
-
-@kernel
-def _rehash(table: Table, count: int) -> None:
-    for phrase in range(count):
-        start, end = table.starts[phrase], table.starts[phrase + 1]
-        value = hash_of(table.symbols, start, end)
-        table.slots[_probe(table, value, table.symbols, start, end)] = _entry(value, phrase)
-
-
-@kernel
-def _intern(table: Table, count: int, phrases: Ints, text: Bytes, spans: Ints) -> int:
-    span = 0
+def find_each(table: Table, text: Bytes, spans: Ints, phrases: Ints) -> None:
+    """Like `find` for each of `phrases`, in stages so that their cache misses overlap."""
     for index in range(len(phrases)):
-        if phrases[index] == UNKNOWN:
+        phrases[index] = tag = _tag_of(text, spans[index, 0], spans[index, 1])
+        prefetch(table.slots, _first_slot(table.slots, tag))
+    for index in range(len(phrases)):
+        tag = signed(phrases[index])
+        phrases[index], _ = _candidate(table, table.known, tag, _first_slot(table.slots, tag))
+        prefetch(table.starts, min(signed(phrases[index]), table.known))
+    for index in range(len(phrases)):
+        stored = table.starts[min(signed(phrases[index]), table.known)]
+        prefetch(table.symbols, stored)
+        prefetch(table.symbols, stored + spans[index, 1] - spans[index, 0] - 1)
+    for index in range(len(phrases)):
+        phrase, start, end = signed(phrases[index]), spans[index, 0], spans[index, 1]
+        if phrase != UNKNOWN and match_end(table, phrase, text, start, end) != end:
+            phrases[index] = find(table, text, start, end)
+
+
+@kernel
+def _rehash(old: Ints, slots: Ints) -> None:
+    for entry in old:
+        if entry:
+            slot = _first_slot(slots, signed(entry >> _HALF))
+            while slots[slot]:
+                slot = (slot + 1) & (len(slots) - 1)
+            slots[slot] = entry
+
+
+@kernel
+def _intern(table: Table, phrases: Ints, text: Bytes, spans: Ints) -> int:
+    count, span, previous = table.known, 0, signed(UNKNOWN)
+    for index in range(len(phrases)):
+        phrase = signed(phrases[index])
+        if phrase == UNKNOWN:
             start, end = spans[span, 0], spans[span, 1]
             span += 1
-            value = hash_of(text, start, end)
-            slot = _probe(table, value, text, start, end)
-            if not table.slots[slot]:
-                copy(table.symbols, table.starts[count], text, start, end - start)
-                table.starts[count + 1] = table.starts[count] + end - start
-                table.successors[count] = UNKNOWN
-                table.slots[slot] = _entry(value, count)
-                count += 1
-            phrases[index] = _phrase_in(table.slots[slot])
-        if index:
-            table.successors[phrases[index - 1]] = phrases[index]
+            tag = _tag_of(text, start, end)
+            phrase, slot = _probe(table, count, tag, text, start, end)
+            if phrase == UNKNOWN:
+                phrase, count = count, count + 1
+                copy(table.symbols, table.starts[phrase], text, start, end - start)
+                table.starts[count] = table.starts[phrase] + end - start
+                table.successors[phrase] = UNKNOWN
+                table.slots[slot] = np.uint64(tag) << _HALF | np.uint64(count)
+            phrases[index] = phrase
+        if index and phrase != previous + 1:
+            table.successors[previous] = phrase
+        previous = phrase
     return count

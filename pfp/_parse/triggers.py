@@ -7,9 +7,10 @@ import numpy as np
 
 from pfp._base.errors import UsageError
 from pfp._base.types import Bytes, Ints
-from pfp._kernels.intrinsics import load_word, signed
+from pfp._kernels.intrinsics import load_word, trailing_zeros
 from pfp._kernels.jit import inline, kernel, subroutine
 from pfp._model.options import ParseOptions
+from pfp._parse.vectors import WINDOWS, low_hashes
 
 _HASH, _KARP_RABIN, _LISTED = range(3)
 _KARP_RABIN_PRIME = 1_999_999_973
@@ -26,11 +27,12 @@ class Trigger(NamedTuple):
     stride: int  # bytes a symbol
     modulus: int
     listed: Bytes  # one sorted row a window
+    threshold: np.uint64 = _ALL_BITS  # the largest hash of a trigger
 
 
 def hash_trigger(window: int, modulus: int, stride: int = 1) -> Trigger:
     """About one window in `modulus`, by a multiplicative hash."""
-    return Trigger(_HASH, window, stride, modulus, _NO_WINDOWS)
+    return Trigger(_HASH, window, stride, modulus, _NO_WINDOWS, _ALL_BITS // np.uint64(modulus))
 
 
 def karp_rabin_trigger(window: int, modulus: int) -> Trigger:
@@ -63,7 +65,6 @@ def low_bytes(count: int) -> np.uint64:
 @inline
 def _next_by_hash(trigger: Trigger, text: Bytes, position: int, last: int) -> int:
     # Each window is hashed afresh, so that no step waits for the one before.
-    threshold = _ALL_BITS // np.uint64(trigger.modulus)
     mask = low_bytes(min(trigger.window, 8))
     closing = max(trigger.window - 8, 0)
     while position <= last:
@@ -71,7 +72,7 @@ def _next_by_hash(trigger: Trigger, text: Bytes, position: int, last: int) -> in
         for offset in range(8, closing, 8):
             value = value * _NEXT_FACTOR + load_word(text, position + offset)
         ending = load_word(text, position + closing) & mask
-        if value * _FIRST_FACTOR + ending * _NEXT_FACTOR <= threshold:
+        if value * _FIRST_FACTOR + ending * _NEXT_FACTOR <= trigger.threshold:
             return position
         position += trigger.stride
     return -1
@@ -123,14 +124,36 @@ def next_trigger(trigger: Trigger, text: Bytes, position: int, limit: int) -> in
     return _next_listed(trigger.listed, text, position, last)
 
 
-@kernel
-def find_triggers(trigger: Trigger, text: Bytes, limit: int, found: Ints) -> int:
-    """Count the triggers in text[:limit], and record where they start while there is room."""
+@inline
+def next_triggers(trigger: Trigger, text: Bytes, position: int, limit: int, found: Ints) -> int:
+    """Like `next_trigger` until `found` is full or the text ends. Returns how many there are."""
     count = 0
-    position = next_trigger(trigger, text, signed(0), limit)
-    while position >= 0:
-        if count < len(found):
-            found[count] = position
-        count += 1
-        position = next_trigger(trigger, text, position + 1, limit)
+    if trigger.kind == _HASH and trigger.stride == 1 and trigger.window <= 16:
+        mask, closing = low_bytes(min(trigger.window, 8)), max(trigger.window - 8, 0)
+        while count < len(found) and position + WINDOWS + trigger.window <= limit:
+            places, factors = (position, position + closing), (_FIRST_FACTOR, _NEXT_FACTOR)
+            hits = low_hashes(text, places, factors, mask, trigger.threshold)
+            while hits and count < len(found):
+                found[np.uint64(count)] = position + trailing_zeros(hits)
+                count, hits = count + 1, hits & (hits - 1)
+            position += WINDOWS
+    while count < len(found):
+        position = next_trigger(trigger, text, position, limit)
+        if position < 0:
+            break
+        found[count] = position
+        count, position = count + 1, position + trigger.stride
     return count
+
+
+def all_triggers(trigger: Trigger, text: Bytes, start: int, limit: int) -> Ints:
+    """Where the triggers within text[start:limit] start."""
+    found = np.empty(2 * max(limit - start, 0) // trigger.modulus + 1, np.int64)
+    while (count := _fill(trigger, text, start, limit, found)) == len(found):
+        found = np.empty(4 * len(found), np.int64)
+    return found[:count]
+
+
+@kernel
+def _fill(trigger: Trigger, text: Bytes, start: int, limit: int, found: Ints) -> int:
+    return next_triggers(trigger, text, start, limit, found)

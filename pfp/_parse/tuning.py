@@ -6,7 +6,7 @@ of a larger p are among those of a smaller, so a parse is refined from its dicti
 
 import math
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -18,7 +18,8 @@ from pfp._parse.model import Dictionary
 from pfp._parse.moving import give_back
 from pfp._parse.parser import Parser
 from pfp._parse.table import UNKNOWN, hash_of
-from pfp._parse.triggers import Trigger, next_trigger, trigger_for
+from pfp._parse.triggers import Trigger, next_triggers, trigger_for
+from pfp._system.threads import ordered_map
 
 MODULI = (256, 64, 32)  # each divides those before it, as Big-BWT's trigger needs
 _FIRST_LOOK = 1 << 22  # bytes of dictionary
@@ -52,7 +53,7 @@ class Tuner:
         for modulus in (modulus for modulus in MODULI if modulus < p):
             if cost(dictionary.size * modulus / p, len(dictionary), modulus) < costs[p]:  # at best
                 trigger = trigger_for(replace(parser.options, p=modulus))
-                costs[modulus] = cost(*estimated_size(dictionary, trigger), modulus)
+                costs[modulus] = cost(*estimated_size(dictionary, trigger, parser.threads), modulus)
         best = min(costs, key=costs.__getitem__)
         return None if best == p else best
 
@@ -65,34 +66,38 @@ def _cut(dictionary: Dictionary, low: int, high: int, trigger: Trigger) -> tuple
     """The spans of the finer phrases within some phrases, and how many each has."""
     starts, counts = dictionary.starts[low : high + 1], np.empty(high - low, np.int64)
     spans = np.empty((starts[-1] - starts[0], 2), np.int64)  # unused room costs no memory
-    return spans[: _find_spans(dictionary.symbols, starts, trigger, spans, counts)], counts
+    return spans[: _find_spans(dictionary.symbols, starts, trigger, spans, counts)].copy(), counts
 
 
-def estimated_size(dictionary: Dictionary, trigger: Trigger) -> tuple[int, int]:
+def estimated_size(dictionary: Dictionary, trigger: Trigger, threads: int) -> tuple[int, int]:
     """The bytes and the phrases of the finer dictionary, from a sample chosen by hash."""
-    samples = []
-    for low, high in _blocks(dictionary):
-        spans, _ = _cut(dictionary, low, high, trigger)
-        samples.append(spans[: _keep_sample(dictionary.symbols, spans, _SAMPLE_BITS)].copy())
-    hashes, lengths = np.concatenate(samples).T
+
+    def sample(block: tuple[int, int]) -> Ints:
+        spans, _ = _cut(dictionary, *block, trigger)
+        return spans[: _keep_sample(dictionary.symbols, spans, _SAMPLE_BITS)].copy()
+
+    hashes, lengths = np.concatenate(list(ordered_map(sample, _blocks(dictionary), threads))).T
     distinct = lengths[np.unique(hashes, return_index=True)[1]]
     return int(distinct.sum()) << _SAMPLE_BITS, len(distinct) << _SAMPLE_BITS
 
 
 def refined(parser: Parser, modulus: int) -> Parser:
     """A parser as if it had read the same text with this p. The old one is used up."""
-    finer, dictionary = Parser(replace(parser.options, p=modulus)), parser.dictionary()
+    threads, dictionary = parser.threads, parser.dictionary()
+    finer = Parser(replace(parser.options, p=modulus), threads)
     numbers, counts = [], []
-    for low, high in _blocks(dictionary):
-        spans, sizes = _cut(dictionary, low, high, finer.scanner.trigger)
+    blocks = _blocks(dictionary)
+    cuts = ordered_map(
+        lambda block: _cut(dictionary, *block, finer.scanner.trigger), blocks, threads
+    )
+    for (low, high), (spans, sizes) in zip(blocks, cuts, strict=True):
         numbers.append(np.full(len(spans), UNKNOWN, np.uint32))
         counts.append(sizes)
         finer.scanner.table.intern(numbers[-1], dictionary.symbols, spans)
         give_back(dictionary.symbols[dictionary.starts[low] : dictionary.starts[high]])
     expansions = Dictionary(np.concatenate(numbers), offsets_of(np.concatenate(counts)), 0)
-    for block in parser.phrase_blocks():
-        for phrases in expansions.spell(block):
-            finer.scanner.commit_known(phrases)
+    for phrases in chain.from_iterable(map(expansions.spell, parser.phrase_blocks())):
+        finer.scanner.commit_known(phrases)
     finer.scanner.restart(parser.scanner.unfinished())
     return finer
 
@@ -101,12 +106,14 @@ def refined(parser: Parser, modulus: int) -> Parser:
 def _find_spans(symbols: Bytes, starts: Ints, trigger: Trigger, spans: Ints, counts: Ints) -> int:
     total = 0
     for phrase in range(len(counts)):
-        start, end, before = starts[phrase], starts[phrase + 1], total
-        while start + trigger.window < end:  # each phrase ends with a trigger
-            found = next_trigger(trigger, symbols, start + 1, end)
-            spans[total, 0], spans[total, 1] = start, found + trigger.window
-            start, total = found, total + 1
-        counts[phrase] = total - before
+        start = starts[phrase]  # each phrase ends with a trigger
+        counts[phrase] = next_triggers(
+            trigger, symbols, start + 1, starts[phrase + 1], spans[total:, 1]
+        )
+        for span in range(total, total + counts[phrase]):
+            spans[span, 0], start = start, spans[span, 1]
+            spans[span, 1] += trigger.window
+        total += counts[phrase]
     return total
 
 

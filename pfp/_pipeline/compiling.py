@@ -64,7 +64,7 @@ def _run_commands(folder: Path) -> None:
 def _refine(text: bytes) -> None:
     parser = Parser(ParseOptions(p=MODULI[0]))
     parser.scanner.feed(np.frombuffer(text, np.uint8))
-    estimated_size(parser.dictionary(), parser.scanner.trigger)
+    estimated_size(parser.dictionary(), parser.scanner.trigger, threads=1)
     refined(parser, MODULI[-1])
 
 

@@ -139,14 +139,14 @@ class _Text:
         if not spelling.changes_newlines and not phrases_with(phrases, OTHER_LETTERS).any():
             return
         budget.reserve(phrases.size + _PHRASE_BYTES * len(phrases), f"{self._tool.name}'s text")
-        parser = Parser(self.parse.options)
+        parser = Parser(self.parse.options, threads)
         touched = phrases_with(phrases, OTHER_LETTERS + b"\n")
         feed_rewritten(parser.scanner, self.parse, touched, spelling)
         spelling.report()
         del self.parse, phrases
         budget.reserve(parser.memory_to_finish(), f"{self._tool.name}'s text")
         respelled = self.catalog._replace(n=self.catalog.n + spelling.added)
-        self.parse = parser.finish(respelled, threads)
+        self.parse = parser.finish(respelled)
 
     def blocks(self, part: Shard | None, threads: int, budget: Budget) -> Iterator[Any]:
         """Sort the parse and let go of it. The blocks are emitted as they are taken."""

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from pfp._base.types import StrPath
@@ -16,6 +16,7 @@ from pfp._parse.parser import Parser
 from pfp._parse.tuning import MODULI, Tuner, refined
 from pfp._pipeline.inputs import Inputs, open_source, paths_of
 from pfp._pipeline.settings import Settings
+from pfp._system.allocator import release_freed_memory
 from pfp._system.memory import MB, Budget
 from pfp._system.output import open_outputs
 from pfp._system.progress import progress
@@ -38,7 +39,9 @@ class Collection:
     ) -> None:
         self._check_length = check_length
         self._is_tuned = options.p == "auto" and options.triggers is None
-        self._parser = Parser(replace(options, p=MODULI[0]) if options.p == "auto" else options)
+        self._parser = Parser(
+            replace(options, p=MODULI[0]) if options.p == "auto" else options, threads
+        )
         self._text_options, self._threads, self._budget = text_options, threads, budget
         self._n, self._records = 0, Records()
 
@@ -50,20 +53,31 @@ class Collection:
     def add_source(self, source: TextSource) -> None:
         parts, tuner = iter(_parts_of(source)), Tuner(source.size_hint)
         with progress("Parsing", source.size_hint) as advance:
-            while True:
-                for length in feed_parts(self._parser.scanner, parts, self._threads):
-                    self._grew(length)
-                    advance(length)
-                    if self._is_tuned and (modulus := tuner.better_modulus(self._parser, self._n)):
-                        self._parser = refined(self._parser, modulus)
-                        break
-                else:
-                    break
+            while modulus := self._feed(parts, tuner, advance):
+                self._parser = refined(self._parser, modulus)
+                release_freed_memory()
         self._records.extend(source.records)
 
     def finish(self) -> Parse:
         catalog = Catalog(self._n, self._text_options, self._records)
-        return self._parser.finish(catalog, self._threads)
+        return self._parser.finish(catalog)
+
+    def _feed(
+        self, parts: Iterator[Part], tuner: Tuner, advance: Callable[[int], object]
+    ) -> int | None:
+        """Parse the parts until they end, or until a smaller p is better; then return that."""
+        modulus = None
+
+        def until_then() -> Iterator[Part]:
+            while not modulus and (part := next(parts, None)) is not None:
+                yield part
+
+        for length in feed_parts(self._parser.scanner, until_then(), self._threads):
+            self._grew(length)
+            advance(length)
+            if self._is_tuned and not modulus:
+                modulus = tuner.better_modulus(self._parser, self._n)
+        return modulus
 
     def _grew(self, length: int) -> None:
         self._n += length

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, replace
-from itertools import chain
 from typing import Any, NamedTuple
 
 from pfp._base.errors import PfpError, UsageError
@@ -46,15 +45,15 @@ def parse_shard(inputs: Inputs, shard: Shard, output: StrPath, settings: Setting
 
 
 def merge_shards(
-    paths: Sequence[StrPath], expected: int | None, output: StrPath, threads: int
+    paths: Sequence[StrPath], expected: int | None, output: StrPath, threads: int, budget: Budget
 ) -> None:
     with open_output(output, paths) as stream:
         ordered = in_order(paths, "parse", expected, _parse_settings)
-        parses = (read_parse(Stored.read(path, "parse")) for path in ordered)
-        first = next(parses)
-        collection = Collection(first.options, first.catalog.options, threads, Budget())
-        for parse in chain([first], parses):
-            collection.add_parse(parse)
+        stored = Stored.read(ordered[0], "parse")
+        collection = Collection(read_options(stored), read_catalog(stored).options, threads, budget)
+        del stored
+        for path in ordered:
+            collection.add_parse(read_parse(Stored.read(path, "parse")))
         write_parse(stream, collection.finish())
 
 
@@ -83,10 +82,12 @@ def add_to_parse(kept: StrPath, inputs: Inputs, output: StrPath, settings: Setti
         write_parse(stream, collection.finish())
 
 
-def sort_kept_parse(path: StrPath, output: StrPath, *, samples: bool, threads: int) -> None:
+def sort_kept_parse(
+    path: StrPath, output: StrPath, *, samples: bool, threads: int, budget: Budget
+) -> None:
     with open_output(output, [path]) as stream:
         parse = read_parse(Stored.read(path, "parse"))
-        write_sorted(stream, sort_parse(parse, samples=samples, threads=threads, budget=Budget()))
+        write_sorted(stream, sort_parse(parse, samples=samples, threads=threads, budget=budget))
 
 
 def emit_shard(path: StrPath, shard: Shard, output: StrPath, threads: int, budget: Budget) -> None:
@@ -98,9 +99,10 @@ def emit_shard(path: StrPath, shard: Shard, output: StrPath, threads: int, budge
         writer = RunWriter(stream, "runs", samples=len(parse.parse_bwt.first) > 0)
         catalog = parse.catalog
         blocks = text_runs(parse, threads=threads, budget=budget, share=(shard.number, shard.of))
-        del stored, parse
+        del parse
         for runs in blocks:
             writer.add(runs)
+        stored.require_unchanged()
         writer.finish(catalog, shard=shard.number, shards=shard.of, sorted_parse=source)
 
 

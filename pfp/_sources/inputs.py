@@ -2,7 +2,8 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 from pathlib import Path
 
 from pfp._base.errors import PfpError
@@ -12,10 +13,12 @@ from pfp._sources.detect import AS_TEXT, Kind, detect
 from pfp._sources.members import Member, members_of
 from pfp._sources.paths import grouping_of, is_pipe
 from pfp._sources.streams import OpenFile, Stream, display_name
+from pfp._system.threads import ordered_map
 
 log = logging.getLogger(__name__)
 
 _MOST_LOGGED = 10
+_BATCHES_AHEAD = 6  # a whole bacterial genome
 _FILE_BYTES_PER_SYMBOL = {Kind.FASTQ: 2.3, Kind.GENBANK: 2.3, Kind.EMBL: 2.3, Kind.TWO_BIT: 0.25}
 
 
@@ -35,6 +38,7 @@ class Inputs:
         self._first_stream: Stream | None = None
         self._first_kind: Kind | None = None
         self._spent_pipes: set[str] = set()
+        self._packed_files: set[int] = set()
         self.is_slow = any(map(is_url, paths))
         sizes = [self._survey(number) for number in range(len(paths))]
         self.size = None if None in sizes else sum(filter(None, sizes))
@@ -68,6 +72,18 @@ class Inputs:
         with stream:
             yield from members_of(stream, kind, grouping_of(self.paths[number]))
 
+    def members_ahead(self, numbers: Iterable[int], threads: int) -> Iterator[Iterator[Member]]:
+        """Like `members` for each, while threads decompress and read the starts of later files."""
+
+        def begun(number: int) -> Iterator[Member]:
+            members = self.members(number)
+            if number not in self._packed_files or (first := next(members, None)) is None:
+                return members
+            batches = list(islice(first.batches, _BATCHES_AHEAD))
+            return chain([first._replace(batches=chain(batches, first.batches))], members)
+
+        return ordered_map(begun, numbers, threads if len(self._packed_files) > 1 else 1)
+
     def _survey(self, number: int) -> int | None:
         path = self.paths[number]
         is_file = not (is_url(path) or is_pipe(path))
@@ -81,6 +97,7 @@ class Inputs:
             return None
         stream.close()
         if is_packed:
+            self._packed_files.add(number)
             return None
         return round(Path(path).stat().st_size / _FILE_BYTES_PER_SYMBOL.get(kind, 1))
 

@@ -2,9 +2,11 @@
 
 import logging
 import sys
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import accumulate
 from pathlib import PurePath
 
 import numpy as np
@@ -28,7 +30,7 @@ from pfp._system.threads import read_ahead
 
 log = logging.getLogger(__name__)
 
-_CHUNKS_AHEAD = 3
+_CHUNKS_AHEAD, _MOST_READERS = 2, 8
 
 
 def open_text(
@@ -38,16 +40,18 @@ def open_text(
     if isinstance(inputs, GivenRecords):
         if options.format == "text":
             raise UsageError("records are sequences, and cannot be read as raw text")
-        return FileText(inputs, options, reads_ahead=False)  # a generator may need its own thread
+        return FileText(inputs, options, readers=0)  # a generator may need its own thread
     files = Inputs(expand(inputs), options.format)
-    return FileText(files, options, reads_ahead=threads > 1 or files.is_slow)
+    return FileText(
+        files, options, readers=min(threads, _MOST_READERS) * (threads > 1 or files.is_slow)
+    )
 
 
 class FileText:
     """A `TextSource` that can also count its records and yield only some of them."""
 
     def __init__(
-        self, inputs: Inputs | GivenRecords, options: TextOptions, *, reads_ahead: bool
+        self, inputs: Inputs | GivenRecords, options: TextOptions, *, readers: int
     ) -> None:
         if inputs.is_text and (options.reverse_complements or options.non_acgtn != "keep"):
             raise UsageError(
@@ -58,8 +62,8 @@ class FileText:
         self.options = replace(options, format="text" if inputs.is_text else "sequences")
         self.records = Records()
         self.size_hint = inputs.size and inputs.size * (2 if options.reverse_complements else 1)
-        self._inputs, self._reads_ahead = inputs, reads_ahead
-        self._record_counts: dict[int, int] = {}  # by input, once counted
+        self._inputs, self._readers = inputs, readers  # threads besides the caller's
+        self._record_counts: list[int] = []  # by input, once counted
 
     def count_records(self) -> int:
         """Count the records in a pass of its own."""
@@ -70,12 +74,17 @@ class FileText:
             )
         if self._inputs.is_text:
             return len(self.paths)
-        for number in range(len(self.paths)):
-            if number not in self._record_counts:
-                members = self._inputs.members(number)
-                counts = (len(batch.ends) for member in members for batch in member.batches)
-                self._record_counts[number] = sum(counts)
-        return sum(self._record_counts.values())
+        self._record_counts = self._record_counts or [
+            sum(len(batch.ends) for member in members for batch in member.batches)
+            for members in self._members_from(0)
+        ]
+        return sum(self._record_counts)
+
+    def _members_from(self, first: int) -> Iterator[Iterator[Member]]:
+        numbers = range(first, len(self.paths))
+        if isinstance(self._inputs, Inputs) and self._readers > 1:
+            return self._inputs.members_ahead(numbers, self._readers)
+        return map(self._inputs.members, numbers)
 
     def chunks(self, select: range | None = None) -> Iterator[Bytes]:
         """Yield the text, or that of the consecutive records in `select`, counted from 0.
@@ -89,7 +98,7 @@ class FileText:
             chunks = _packed(self._raw_text(self._inputs, select))
         else:
             chunks = _packed(self._sequence_text(select))
-        return read_ahead(chunks, _CHUNKS_AHEAD) if self._reads_ahead else chunks
+        return read_ahead(chunks, _CHUNKS_AHEAD) if self._readers else chunks
 
     def _raw_text(self, inputs: Inputs, select: range) -> Iterator[Bytes]:
         removed = self.options.remove.encode()
@@ -114,12 +123,11 @@ class FileText:
 
     def _selected_batches(self, select: range) -> Iterator[Batch]:
         speller, listing = Speller(self.options), _Listing(self.records, select)
-        for number in range(len(self.paths) if select else 0):
-            count = self._record_counts.get(number)
-            if count is not None and listing.finished + count <= select.start:
-                listing.finished += count
-                continue
-            for member in self._inputs.members(number):
+        ends = list(accumulate(self._record_counts, initial=0))
+        first = bisect_right(ends, select.start) - 1
+        listing.finished = ends[first]
+        for members in self._members_from(first if select else len(self.paths)):
+            for member in members:
                 if self.options.reverse_complements:
                     sample, batches = sample_of(member.batches, member.label)
                     forward = listing.selected(member._replace(batches=batches), speller)

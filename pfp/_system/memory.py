@@ -13,6 +13,7 @@ from pfp._system.allocator import release_freed_memory
 MB = 10**6
 _UNITS = {"": 1, "K": 10**3, "M": MB, "G": 10**9, "T": 10**12}
 _MOST_PASSES = 64
+_UNTIDY = 1.05  # growth, of which much may be freed memory that the allocator keeps
 _SMALLEST_WORKSPACE = 4 * MB
 _USUAL_WORKSPACE = 16 * MB
 _WRITER_BUFFERS, _THREAD_BUFFERS = 23 * MB, 12 * MB
@@ -70,13 +71,14 @@ class Budget:
     def __init__(self, limit: int | str | None = None) -> None:
         self._is_chosen = limit is not None
         self._limit = _machine_memory() if limit is None else parse_size(limit)
+        self._tidy = _resident()
 
     def reserve(self, size: int, purpose: str, advice: str = _ADVICE) -> int:
         """Refuse work that needs `size` more bytes than are left; else return what is left."""
         in_use = _resident()
-        if in_use + size > self._limit:
+        if in_use + size > self._limit or in_use > _UNTIDY * self._tidy:
             release_freed_memory()
-            in_use = _resident()
+            self._tidy = in_use = _resident()
         if in_use + size > self._limit:
             limit = "--max-memory allows" if self._is_chosen else "this machine has"
             raise PfpError(

@@ -23,8 +23,22 @@ def naming_the_folder() -> Iterator[None]:
             raise
         raise PfpError(
             f"{tempfile.gettempdir()}: cannot write a temporary file: {error.strerror}; "
-            "set TMPDIR to a folder with more room"
+            "set TMPDIR or --tmp-dir to a folder with more room"
         ) from None
+
+
+@contextmanager
+def spilling_to(folder: str) -> Iterator[None]:
+    """Keep all the process's temporary files in a folder."""
+    try:
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise PfpError(f"{folder}: cannot write temporary files there: {error.strerror}") from None
+    usual, tempfile.tempdir = tempfile.tempdir, folder
+    try:
+        yield
+    finally:
+        tempfile.tempdir = usual
 
 
 class Spill:

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any, BinaryIO
 
 from pfp._system.memory import peak_memory
+from pfp._system.threads import overlap
 from pfp._version import __version__
 
 SCHEMA_VERSION = 1
@@ -16,7 +17,7 @@ class Stats:
     def __init__(self, command: list[str] | None = None) -> None:
         self.facts: dict[str, Any] = {"command": command} if command else {}
         self._seconds: dict[str, float] = {}
-        self._started = time.perf_counter()
+        self._started, self._overlap_before = time.perf_counter(), overlap.seconds
 
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:
@@ -34,6 +35,7 @@ class Stats:
             "version": __version__,
             **self.facts,
             "seconds": {name: round(value, 6) for name, value in seconds.items()},
+            "serial_seconds": round(seconds["total"] - overlap.seconds + self._overlap_before, 6),
             "peak_memory_bytes": peak_memory(),
         }
 

@@ -61,7 +61,7 @@ class Carriers:
         except OSError as error:
             raise PfpError(
                 f"{tempfile.gettempdir()}: cannot keep the genotypes in a temporary file: "
-                f"{error.strerror}; set TMPDIR to a folder with more room"
+                f"{error.strerror}; set TMPDIR or --tmp-dir to a folder with more room"
             ) from None
         self._tiles.append(_Tile(self._size, first_allele, packed.dtype, bounds))
         self._size += packed.nbytes

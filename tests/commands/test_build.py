@@ -3,7 +3,9 @@ import hashlib
 import json
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import oracles
@@ -191,3 +193,46 @@ def test_a_parse_that_was_stored_with_a_longer_window_opens(pfp_cli, text, monke
 def test_prefix_names_is_a_text_option(pfp_cli, text):
     pfp_cli("index", "in.fa", "--prefix-names")
     assert json.loads(pfp_cli("info", "in.fa.pfi", "--json").out)["text"]["prefix_names"] is True
+
+
+def test_stats_tell_the_time_that_one_thread_worked_alone(pfp_cli):
+    Path("text").write_bytes(oracles.random_bases(3_000_000))
+
+    def shared_seconds(threads):
+        pfp_cli("bwt", "text", "-t", threads, "--stats", "stats")
+        stats = json.loads(Path("stats").read_text())
+        assert stats["serial_seconds"] > 0
+        return stats["seconds"]["total"] - stats["serial_seconds"]
+
+    assert abs(shared_seconds(1)) < 1e-5 < shared_seconds(2)
+
+
+def test_tmp_dir_takes_the_temporary_files(pfp_cli, text, monkeypatch):
+    monkeypatch.setattr("pfp._system.spill._IN_MEMORY", 1)
+    Path("scratch").mkdir()
+    with patch("tempfile.tempdir", "missing"):
+        assert "missing" in pfp_cli("index", "in.fa", status=1).err
+        pfp_cli("index", "in.fa", "--locate", "--tmp-dir", "scratch")
+        assert tempfile.gettempdir() == "missing"
+    assert not list(Path("scratch").iterdir())
+    refusal = pfp_cli("bwt", "in.fa", "--tmp-dir", "nowhere", status=1).err
+    assert "nowhere: cannot write temporary files there" in refusal
+
+
+@pytest.mark.parametrize("threads", [1, 2, 5])
+def test_files_that_are_read_at_once_keep_their_order(pfp_cli, monkeypatch, threads):
+    monkeypatch.setattr("pfp._sources.streams.CHUNK_SIZE", 100)  # some outlast what is read ahead
+    genomes = [oracles.random_bases(40 * 2 ** (seed % 8), seed) for seed in range(20)]
+    names = [f"{number:02}.fa" + ".gz" * (number % 5 > 0) for number in range(20)]
+    for name, genome in zip(names, genomes, strict=True):
+        fasta = b">one\n%b\n" % genome
+        Path(name).write_bytes(gzip.compress(fasta) if name.endswith(".gz") else fasta)
+    expected = oracles.bwt(b"".join(genome + b"\n" for genome in genomes))
+    assert pfp_cli("bwt", *names, "-t", threads, "-o", "-").out == expected
+
+    for name in names[6:8]:
+        fasta = b">one\n%b\n" % oracles.random_bases(400_000)
+        Path(name).write_bytes(gzip.compress(fasta)[:-100])
+    monkeypatch.setattr("pfp._sources.streams.CHUNK_SIZE", 100_000)
+    assert "06.fa.gz: " in pfp_cli("bwt", *names, "-t", threads, "-o", "out", status=1).err
+    assert not Path("out").exists()

@@ -94,3 +94,9 @@ def test_dna_with_a_few_other_symbols(seed, others, w, p, sizes):
         {**sizes, "_bwt.suffixes.LONGEST_SHORT": 400, "_bwt.suffixes.BUCKET_SIZE": 4 + seed % 400}
     ):
         assert pfp.bwt(text, w=w, p=p, threads=2) == by_divsufsort(text)
+
+
+@pytest.mark.parametrize("copies", [20, 600, 9000])
+def test_hints_hold_frequencies_of_any_size(copies):
+    text = b"\n".join(oracles.variations(copies, 150, copies, rate=0.5 / copies))
+    assert pfp.bwt(text, w=4, p=12, threads=2) == by_divsufsort(text)

@@ -6,7 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pfp
-from pfp._parse import table
+from pfp._kernels.strings import sorted_order
+from pfp._parse import table, triggers
+from pfp._parse.scanner import Scanner
 
 PAPER_TEXT = b"GATTACAT!GATACAT!GATTAGATA"
 PAPER_TRIGGERS = [b"AC", b"AG", b"T!"]
@@ -130,3 +132,41 @@ def test_auto_takes_shorter_phrases_only_where_they_shrink_the_dictionary(
     with shrunk.using({"_parse.tuning._FIRST_LOOK": 10_000, "_pipeline.inputs._CHUNK": 5000}):
         assert pfp.write_bwt(text, tmp_path / "auto", p="auto")["p"] == p
     assert (tmp_path / "auto").read_bytes() == pfp.bwt(text)
+
+
+@pytest.mark.parametrize("w", [2, 7, 8, 9, 10, 16, 17])
+def test_vector_code_finds_the_triggers_that_plain_code_does(w):
+    text = np.frombuffer(bytearray(oracles.random_bases(3000) + bytes(8)), np.uint8)
+    trigger, expected, at = triggers.hash_trigger(w, 3), [], -1
+    while (at := triggers.next_trigger(trigger, text, at + 1, 3000)) >= 0:
+        expected.append(at)
+    assert expected
+    assert triggers.all_triggers(trigger, text, 0, 3000).tolist() == expected
+
+
+@pytest.mark.parametrize("more", [2000, 200_000], ids=["in place", "moved"])
+def test_a_piece_that_is_cut_while_the_table_grows_is_right(more):
+    def parsed(is_overtaken):
+        done, text = [], np.frombuffer(bytearray(oracles.random_bases(30_000 + more)), np.uint8)
+        scanner = Scanner(triggers.hash_trigger(6, 10), done.append)
+        scanner.add(scanner.cut(text[:30_000]))
+        scanner.table.reserve(2000, 10_000)
+        before = scanner.table.arrays
+        scanner.add(scanner.cut(text[30_000:]))
+        now, scanner.table.arrays = (
+            scanner.table.arrays,
+            before if is_overtaken else scanner.table.arrays,
+        )
+        piece, scanner.table.arrays = scanner.cut(text), now
+        scanner.add(piece)
+        return len(piece.middle.spans), np.concatenate(done).tolist()
+
+    (unknown, phrases), (fewer, expected) = parsed(True), parsed(False)
+    assert unknown > fewer
+    assert phrases == expected
+
+
+def test_millions_of_strings_keep_their_indexes():
+    numbers = np.random.default_rng(0).permutation(2**21 + 77)
+    text = np.append(numbers, [0, 0]).astype(">u4").view(np.uint8)
+    assert (sorted_order(text, 4 * np.arange(len(numbers))) == np.argsort(numbers)).all()

@@ -1,0 +1,87 @@
+"""The distinct suffixes of the groups in order: by their first phrases, and then by comparison.
+
+With each phrase spelled as its rank, high byte first, they compare as a dictionary's suffixes do.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from pfp._base.arrays import equal_shares, index_dtype, inverse, translate
+from pfp._base.types import Ints
+from pfp._bwt import suffixes
+from pfp._bwt.ties import break_ties
+from pfp._bwt.trie import Trie, owned_end
+from pfp._kernels.intrinsics import byte_swap, prefetch, signed
+from pfp._kernels.jit import inline, kernel
+from pfp._parse.model import Dictionary
+
+RANK = np.dtype(">u4")
+_AHEAD = 16
+
+
+@contextmanager
+def spelled_as_ranks(groups: Dictionary, ranks: Ints) -> Iterator[Callable[[Ints], None]]:
+    """Respell the groups in place for a while, since a copy would be the sort's largest array.
+
+    Gives the function that turns such symbols back into phrases, also in place.
+    """
+    restore = partial(translate, table=inverse(ranks, np.uint32), dtype=RANK)
+    translate(groups.symbols, ranks.astype(RANK).view(np.uint32))
+    try:
+        yield restore
+    finally:
+        restore(groups.symbols)
+
+
+@inline
+def _rank(symbol: int) -> np.uint64:
+    return byte_swap(np.uint64(symbol)) >> np.uint64(32)
+
+
+def sorting_tasks(groups: Dictionary, trie: Trie, phrases: int) -> list[suffixes.Task]:
+    """For groups that are spelled as the ranks of so many phrases."""
+    spelled, ranks = groups.symbols.view(np.uint8), groups.symbols.view(RANK)
+    longest = suffixes.LONGEST_SHORT // RANK.itemsize
+    chosen = np.flatnonzero(np.diff(groups.starts) > longest)
+    members = groups.select(chosen)
+    ranked = members.symbols[: members.size].view(RANK).astype(index_dtype(phrases))
+    long = suffixes.sort_by_induction(trie, chosen, ranked, phrases, longest)
+    long_ranks = ranks[long].astype(np.int64)
+
+    dtype = index_dtype(groups.size)
+    bounds = np.zeros(phrases + 2, dtype)
+    _spread(trie, longest, bounds[2:], np.empty(0, dtype))
+    np.cumsum(bounds, out=bounds)
+    short = np.empty(bounds[-1], dtype)
+    _spread(trie, longest, bounds[1:], short)  # now rank r has bounds[r] to bounds[r + 1]
+
+    def in_order(low: int, high: int) -> Iterator[Ints]:
+        edges = bounds[low : high + 1].astype(np.int64)
+        places = short[edges[0] : edges[-1]].astype(np.int64) << 2  # in bytes
+        tied = np.column_stack((edges[:-1], edges[1:]))[np.diff(edges) > 1] - edges[0]
+        break_ties(spelled, places, tied)
+        begin, end = long_ranks.searchsorted([low, high])
+        parts = (part << 2 for part in suffixes.in_slices(long[begin:end]))
+        return (part >> 2 for part in suffixes.with_long(spelled, places, parts))
+
+    shares = equal_shares(bounds[:-1], len(short) // suffixes.BUCKET_SIZE + 1)
+    return [partial(in_order, low, high) for low, high in pairwise(shares)]
+
+
+@kernel
+def _spread(trie: Trie, longest: int, cursors: Ints, out: Ints) -> None:
+    """Count the short suffixes by their first ranks, and put them into `out` unless it is empty."""
+    for group in range(len(trie.phrases) - 1):
+        start = max(trie.phrases[group].start, trie.phrases[group + 1].start - longest)
+        for position in range(start, owned_end(trie, group)):
+            prefetch(
+                cursors, signed(_rank(trie.symbols[min(position + _AHEAD, len(trie.symbols) - 1)]))
+            )
+            rank = _rank(trie.symbols[position])
+            if len(out):
+                out[cursors[rank]] = position
+            cursors[rank] += 1
