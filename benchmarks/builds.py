@@ -3,10 +3,14 @@
 import os
 import random
 import shlex
+import subprocess
 import sys
+from dataclasses import replace
+from functools import cache
 from itertools import count
 from pathlib import Path
 
+from inputs import grow_strains
 from race import DIGESTS, PFP, Entry, digest_of, has_digest, race, require
 
 import pfp
@@ -26,7 +30,7 @@ done >text
 
 def _ours(text: str, threads: int, options: str = "", name: str = "pfp bwt") -> Entry:
     expected = DIGESTS[f"{Path(text).stem}.txt.bwt"]
-    command = f"{PFP} bwt {text} -t {threads} {options} -o out"
+    command = f"{PFP} bwt {text} -t {threads} {options} --stats stats -o out"
     return Entry(
         f"{name} {text} -t {threads}", command, has_digest("out", expected), threads=threads
     )
@@ -135,7 +139,48 @@ def diverse(data: Path, rounds: int) -> None:
     ]
     command = f"{PFP} bwt {shlex.quote(str(data / 'strains'))} -t 2 -o out"
     folder = Entry("pfp bwt strains/ -t 2", command, has_digest("out", DIGESTS["strains.txt.bwt"]))
-    race([*entries, folder], data, rounds)
+    start_up = Entry(
+        "start-up", f"echo GATTACA | {PFP} bwt - -t 2 --stats stats -o out", lambda _: None
+    )
+    race([*entries, folder, start_up], data, rounds)
+
+
+def settings(data: Path, rounds: int) -> None:
+    """The default beside fixed settings, on two threads."""
+    for name, moduli in (
+        ("strains", (24, 32, 48, 64)),
+        ("bact", (100, 256, 512)),
+        ("pacbio", (100, 256, 512)),
+        ("chr20", (100, 256, 512)),
+        ("hap600", (64, 100, 256)),
+    ):
+        text = f"{name}.txt"
+        piped = replace(
+            _ours(text, 2), name="piped", command=f"cat {text} | {PFP} bwt - -t 2 -o out"
+        )
+        fixed = [_ours(text, 2, f"-p {p}", f"p = {p}:") for p in moduli]
+        race([_ours(text, 2), piped, *fixed], data, rounds)
+
+
+def species(data: Path, rounds: int) -> None:
+    """200 and 2,000 strains. The larger BWT is checked by `pfp verify`."""
+    text = data / "strains2000.txt"
+    if not text.exists():
+        with text.open("wb") as stream:
+            stream.writelines(bases + b"\n" for bases in grow_strains(2000))
+
+    @cache
+    def verified(digest: str) -> None:
+        command = f"{PFP} verify {text.name} --against large.bwt -t 2"
+        require(not subprocess.call(command, shell=True, cwd=data), f"the BWT {digest}")
+
+    def check(folder: Path) -> None:
+        (folder / "out").replace(data / "large.bwt")
+        verified(digest_of(data / "large.bwt"))
+        (data / "large.bwt").unlink()
+
+    large = Entry(f"pfp bwt {text.name} -t 2", f"{PFP} bwt {text.name} -t 2 -o out", check)
+    race([_ours("strains.txt", 2), large], data, rounds)
 
 
 def unrelated(data: Path, rounds: int) -> None:

@@ -4,6 +4,7 @@ import gzip
 import subprocess
 import sys
 import tarfile
+from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -56,13 +57,23 @@ def make_inputs(data: Path) -> None:
 
 
 def _write_strains(folder: Path, count: int) -> None:
+    folder.mkdir(exist_ok=True)
+    for number, bases in enumerate(grow_strains(count)):
+        lines = [
+            b">strain%d" % number,
+            *(bases[at : at + 80] for at in range(0, len(bases), 80)),
+            b"",
+        ]
+        (folder / f"{number:05}.fa.gz").write_bytes(gzip.compress(b"\n".join(lines), 3, mtime=0))
+
+
+def grow_strains(count: int) -> Iterator[bytes]:
     """Grow a species from one genome: each strain mutates an earlier one and takes 20 stretches."""
     _, *lines = gzip.decompress((RESOURCES / "COL.fasta.gz").read_bytes()).splitlines()
     to_codes = bytes.maketrans(b"ACGT", bytes(range(4)))
     species = [np.frombuffer(b"".join(lines).translate(to_codes), np.uint8)]
     rng, size = np.random.default_rng(5), len(species[0])
-    folder.mkdir(exist_ok=True)
-    for number in range(count):
+    for _ in range(count):
         strain = species[rng.integers(len(species))].copy()
         mutated = rng.integers(0, size, rng.binomial(size, 0.0007))
         strain[mutated] = (strain[mutated] + rng.integers(1, 4, len(mutated))) % 4
@@ -70,9 +81,7 @@ def _write_strains(folder: Path, count: int) -> None:
             taken = slice(start := rng.integers(size), start + 20_000)
             strain[taken] = species[rng.integers(len(species))][taken]
         species.append(strain)
-        bases = np.frombuffer(b"ACGT", np.uint8)[strain].tobytes()
-        lines = [b">strain%d" % number, *(bases[at : at + 80] for at in range(0, size, 80)), b""]
-        (folder / f"{number:05}.fa.gz").write_bytes(gzip.compress(b"\n".join(lines), 3, mtime=0))
+        yield np.frombuffer(b"ACGT", np.uint8)[strain].tobytes()
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Timing whole commands against each other: in turns, and only once their output is checked."""
 
 import hashlib
+import json
 import shutil
 import statistics
 import sys
@@ -31,6 +32,7 @@ class Entry:
     threads: int = 1
     most_rounds: int | None = None
     timings: list[Timing] = field(default_factory=list)
+    serial_seconds: list[float] = field(default_factory=list)  # if it writes our file "stats"
 
     def at_most(self, rounds: int) -> "Entry":
         """For what takes minutes, and is far from the others."""
@@ -72,11 +74,12 @@ def race(entries: list[Entry], data: Path, rounds: int) -> list[Entry]:
             f"{entry.seconds:.2f}",
             f"{min(entry.timings).seconds:.2f}-{max(entry.timings).seconds:.2f}",
             f"{statistics.median(timing.cpu_seconds for timing in entry.timings):.2f}",
+            f"{statistics.median(entry.serial_seconds):.2f}" if entry.serial_seconds else "",
             round(max(timing.peak_bytes for timing in entry.timings) / 1e6),
         )
         for entry in entries
     ]
-    headers = ["command", "runs", "median s", "range s", "CPU s", "peak MB"]
+    headers = ["command", "runs", "median s", "range s", "CPU s", "serial s", "peak MB"]
     print(tabulate(rows, headers, "github", disable_numparse=True), end="\n\n", flush=True)
     return entries
 
@@ -93,4 +96,6 @@ def _run(entry: Entry, data: Path) -> Timing:
             status, timing = time_command(command, entry.threads, cwd=folder, stderr=messages)
         require(status == 0, f"{entry.name} failed: {(folder / 'messages').read_text()[-2000:]}")
         entry.check(folder)
+        stats = json.loads((folder / "stats").read_text()) if (folder / "stats").exists() else {}
+        entry.serial_seconds += [stats["serial_seconds"]] if "serial_seconds" in stats else []
     return timing

@@ -3,8 +3,9 @@
 import argparse
 from pathlib import Path
 
-from builds import diverse, haplotypes, repeats, unrelated
+from builds import diverse, haplotypes, repeats, settings, species, unrelated
 from exports import exports
+from genomes import genomes, one_genome
 from headline import headline
 from queries import index, queries
 from reads import filtering, reads
@@ -14,8 +15,8 @@ from pfp._pipeline.compiling import compile_kernels
 BENCHMARKS = {
     run.__name__: run
     for run in (
-        *(haplotypes, diverse, unrelated, repeats, exports),
-        *(queries, index, reads, filtering, headline),
+        *(haplotypes, diverse, unrelated, repeats, settings, species, exports),
+        *(queries, index, reads, filtering, headline, one_genome, genomes),
     )
 }
 

@@ -31,17 +31,14 @@ _BYTE_COST, _PHRASE_COST, _PARSE_COST = 120, 1000, 30
 
 class Tuner:
     def __init__(self, size_hint: int | None) -> None:
-        self._size_hint, self._next_look = size_hint or 0, float(_FIRST_LOOK)
+        self._size_hint, self._size_seen, self._n_seen = size_hint or 0, 0, 0
 
     def better_modulus(self, parser: Parser, n: int) -> int | None:
         """A smaller p that promises a quicker build, given a parser that has read n symbols."""
         dictionary, p = parser.dictionary(), int(parser.options.p)
-        if dictionary.size < self._next_look:
+        if p == MODULI[-1] or not self._is_time_to_look(dictionary.size, n):
             return None
-        # Looking costs time, which is least likely to pay where few phrases repeat.
-        self._next_look = dictionary.size * (1.5 if dictionary.size < 0.7 * n else 3)
-        if dictionary.size > 0.95 * n:
-            return None
+        self._size_seen, self._n_seen = dictionary.size, n
         growth = max(self._size_hint / n, 1)
 
         def cost(size: float, count: float, modulus: int) -> float:
@@ -56,6 +53,11 @@ class Tuner:
                 costs[modulus] = cost(*estimated_size(dictionary, trigger, parser.threads), modulus)
         best = min(costs, key=costs.__getitem__)
         return None if best == p else best
+
+    def _is_time_to_look(self, size: int, n: int) -> bool:
+        """Looking costs time, which is least likely to pay where few phrases repeat."""
+        factor = 1.5 if size < 0.7 * n else 4
+        return size >= _FIRST_LOOK and (size >= factor * self._size_seen or n >= 4 * self._n_seen)
 
 
 def _blocks(dictionary: Dictionary) -> list[tuple[int, int]]:
