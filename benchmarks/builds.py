@@ -85,16 +85,15 @@ def haplotypes(data: Path, rounds: int) -> None:
         pfp.write_text(folder / "out.fa", folder / "text")
         has_digest("text", DIGESTS[text])(folder)
 
-    export, ropebwt3 = _fmd_builders("hap600")
     race(
         [
             Entry(
                 "copying the file", f"dd if={text} of=out bs=1M", has_digest("out", DIGESTS[text])
             ),
             _ours(text, 1),
-            _bigbwt(text, 1).at_most(2),
+            _bigbwt(text, 1).at_most(1),
             _ours(text, 2),
-            _bigbwt(text, 2),
+            _bigbwt(text, 2).at_most(1),
             _ours("hap600.fa", 1),
             _ours("hap60.txt", 1),
             _index("pfp index --locate -t 1", f"{text} --locate"),
@@ -109,10 +108,8 @@ def haplotypes(data: Path, rounds: int) -> None:
                 _EVERY_HAPLOTYPE,
                 has_digest("text", DIGESTS[text]),
                 ["bcftools"],
-            ).at_most(2),
-            export,
-            ropebwt3.at_most(1),
-            _grlbwt(text, data).at_most(2),
+            ).at_most(1),
+            _grlbwt(text, data).at_most(1),
         ],
         data,
         rounds,
