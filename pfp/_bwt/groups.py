@@ -31,10 +31,8 @@ def spelled_as_ranks(groups: Dictionary, ranks: Ints) -> Iterator[Callable[[Ints
     """
     restore = partial(translate, table=inverse(ranks, np.uint32), dtype=RANK)
     translate(groups.symbols, ranks.astype(RANK).view(np.uint32))
-    try:
-        yield restore
-    finally:
-        restore(groups.symbols)
+    yield restore
+    restore(groups.symbols)  # not after a failure, when threads may still be reading them
 
 
 @inline

@@ -16,7 +16,6 @@ from pfp._cli.options import (
     RunStarts,
     StatsFile,
     Threads,
-    TmpDir,
     option,
     output_option,
     with_groups,
@@ -105,13 +104,13 @@ def movi(
 
 
 @app.command()
+@with_groups
 def gather(
     parts: Annotated[list[str], typer.Argument(metavar="PART", help="All parts, in any order.")],
     from_parse: Annotated[
         str, option("--from-parse", metavar="PARSE", help="The parse that they were made from.")
     ],
     output: Annotated[str, output_option("X.fmd for ropebwt3, or the folder for Movi.")],
-    _tmp_dir: TmpDir = None,
 ) -> None:
     """Join the parts that --shard wrote."""
     _announce(gather_export(parts, from_parse, output), output, sys.stdout)

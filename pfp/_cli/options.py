@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, is_dataclass
 from functools import wraps
 from typing import Annotated, Any, Literal
@@ -20,7 +21,10 @@ from pfp._variants.sample_list import read_sample_list
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Show each dataclass among a command's parameters to Typer as that class's fields."""
+    """Show each dataclass among a command's parameters to Typer as that class's fields.
+
+    Such commands may write temporary files, so this also gives them --tmp-dir.
+    """
     own = inspect.signature(command).parameters
     groups: dict[str, Any] = {
         name: item.annotation for name, item in own.items() if is_dataclass(item.annotation)
@@ -28,18 +32,21 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
     @wraps(command)
-    def flattened(**values: Any) -> None:
+    def flattened(tmp_dir: str | None, **values: Any) -> None:
         grouped = {
             name: group(**{field: values.pop(field) for field in fields[name]})
             for name, group in groups.items()
         }
-        command(**grouped, **values)
+        with nullcontext() if tmp_dir is None else spilling_to(tmp_dir):
+            command(**grouped, **values)
 
     parameters = [
         parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
         for name, item in own.items()
         for parameter in (fields[name].values() if name in groups else [item])
     ]
+    kind = inspect.Parameter.KEYWORD_ONLY
+    parameters.append(inspect.Parameter("tmp_dir", kind, default=None, annotation=_TmpDir))
     flattened.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     flattened.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return flattened
@@ -68,19 +75,8 @@ def sample_names(
     return names + [name for file in files or [] for name in read_sample_list(file)]
 
 
-def _spill_to(context: typer.Context, folder: str | None) -> None:
-    if folder is not None:
-        context.with_resource(spilling_to(folder))
-
-
-TmpDir = Annotated[
-    str | None,
-    option(
-        "--tmp-dir",
-        metavar="DIR",
-        callback=_spill_to,
-        help="For temporary files. Default: $TMPDIR.",
-    ),
+_TmpDir = Annotated[
+    str | None, option("--tmp-dir", metavar="DIR", help="For temporary files. Default: $TMPDIR.")
 ]
 Output = Annotated[str, output_option("Where to write; - is standard output.")]
 Threads = Annotated[int, option("--threads", "-t", min=1, max=1024, help="Threads to use.")]
@@ -165,7 +161,6 @@ class InputOptions:
         list[str] | None,
         option("--region", "-r", metavar="REGION", panel=_VCF, help="Only CONTIG[:START-END]."),
     ] = None
-    tmp_dir: TmpDir = None  # its callback applies it
 
     def first_name(self) -> str:
         """The input that an output is named after by default."""

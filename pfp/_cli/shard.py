@@ -17,7 +17,6 @@ from pfp._cli.options import (
     RunEnds,
     RunStarts,
     Threads,
-    TmpDir,
     option,
     with_groups,
 )
@@ -110,7 +109,6 @@ def gather(
     index: Annotated[bool, option("--index", help="Write an index.")] = False,
     ssa: RunStarts = False,
     esa: RunEnds = False,
-    _tmp_dir: TmpDir = None,
 ) -> None:
     """Join shards of runs into a BWT or an index."""
     if (rle and index) or (kept != IndexOptions() and not index):

@@ -123,13 +123,14 @@ def test_a_refined_parse_is_that_of_the_smaller_p(text, w, hash, lengths, sizes)
 
 
 @pytest.mark.parametrize(
-    ("copies", "rate", "p"), [(1, 0, 256), (30, 0, 256), (30, 0.004, 64), (60, 0.006, 32)]
+    ("copies", "rate", "p"), [(1, 0, 256), (30, 0, 256), (30, 0.0004, 64), (60, 0.006, 32)]
 )
 def test_auto_takes_shorter_phrases_only_where_they_shrink_the_dictionary(
     tmp_path, copies, rate, p
 ):
     text = b"".join(oracles.variations(1, 20_000, copies, rate=rate))
-    with shrunk.using({"_parse.tuning._FIRST_LOOK": 10_000, "_pipeline.inputs._CHUNK": 5000}):
+    tuning = {"_parse.tuning._FIRST_LOOK": 10_000, "_parse.tuning._SAMPLE_BITS": 0}
+    with shrunk.using({**tuning, "_pipeline.inputs._CHUNK": 5000}):
         assert pfp.write_bwt(text, tmp_path / "auto", p="auto")["p"] == p
     assert (tmp_path / "auto").read_bytes() == pfp.bwt(text)
 
