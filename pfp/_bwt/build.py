@@ -39,6 +39,7 @@ class SortedParse(NamedTuple):
 
 def sort_parse(parse: Parse, *, samples: bool, threads: int, budget: Budget) -> SortedParse:
     need = parse.groups.size * (4 + 16 * samples) + len(parse.sequence) * (24 + 24 * samples)
+    need += memory_for_long(parse.groups)
     budget.reserve(need + len(parse.groups) * _PHRASE_BYTES[samples], "sorting the parse")
     reach = parse.reach() if samples else NO_SAMPLES
     with spelled_as_ranks(parse.groups, parse.ranks) as restore:

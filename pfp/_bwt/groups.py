@@ -3,6 +3,7 @@
 With each phrase spelled as its rank, high byte first, they compare as a dictionary's suffixes do.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -17,6 +18,7 @@ from pfp._bwt.ties import break_ties
 from pfp._bwt.trie import Trie, owned_end
 from pfp._kernels.intrinsics import byte_swap, prefetch, signed
 from pfp._kernels.jit import inline, kernel
+from pfp._kernels.strings import SLACK
 from pfp._parse.model import Dictionary
 
 RANK = np.dtype(">u4")
@@ -44,11 +46,7 @@ def sorting_tasks(groups: Dictionary, trie: Trie, phrases: int) -> list[suffixes
     """For groups that are spelled as the ranks of so many phrases."""
     spelled, ranks = groups.symbols.view(np.uint8), groups.symbols.view(RANK)
     longest = suffixes.LONGEST_SHORT // RANK.itemsize
-    chosen = np.flatnonzero(np.diff(groups.starts) > longest)
-    members = groups.select(chosen)
-    ranked = members.symbols[: members.size].view(RANK).astype(index_dtype(phrases))
-    long = suffixes.sort_by_induction(trie, chosen, ranked, phrases, longest)
-    long_ranks = ranks[long].astype(np.int64)
+    long = _sort_long(groups, trie, phrases, longest)
 
     dtype = index_dtype(groups.size)
     bounds = np.zeros(phrases + 2, dtype)
@@ -62,12 +60,18 @@ def sorting_tasks(groups: Dictionary, trie: Trie, phrases: int) -> list[suffixes
         places = short[edges[0] : edges[-1]].astype(np.int64) << 2  # in bytes
         tied = np.column_stack((edges[:-1], edges[1:]))[np.diff(edges) > 1] - edges[0]
         break_ties(spelled, places, tied)
-        begin, end = long_ranks.searchsorted([low, high])
+        begin, end = (bisect_left(long, rank, key=ranks.__getitem__) for rank in (low, high))
         parts = (part << 2 for part in suffixes.in_slices(long[begin:end]))
         return (part >> 2 for part in suffixes.with_long(spelled, places, parts))
 
     shares = equal_shares(bounds[:-1], len(short) // suffixes.BUCKET_SIZE + 1)
     return [partial(in_order, low, high) for low, high in pairwise(shares)]
+
+
+def _sort_long(groups: Dictionary, trie: Trie, phrases: int, longest: int) -> Ints:
+    chosen = np.flatnonzero(np.diff(groups.starts) > longest)
+    ranked = groups.select(chosen).symbols[:-SLACK].view(RANK).astype(index_dtype(phrases))
+    return suffixes.sort_by_induction(trie, chosen, ranked, phrases, longest)
 
 
 @kernel
@@ -76,9 +80,8 @@ def _spread(trie: Trie, longest: int, cursors: Ints, out: Ints) -> None:
     for group in range(len(trie.phrases) - 1):
         start = max(trie.phrases[group].start, trie.phrases[group + 1].start - longest)
         for position in range(start, owned_end(trie, group)):
-            prefetch(
-                cursors, signed(_rank(trie.symbols[min(position + _AHEAD, len(trie.symbols) - 1)]))
-            )
+            coming = trie.symbols[min(position + _AHEAD, len(trie.symbols) - 1)]
+            prefetch(cursors, signed(_rank(coming)))
             rank = _rank(trie.symbols[position])
             if len(out):
                 out[cursors[rank]] = position

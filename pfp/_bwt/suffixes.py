@@ -164,7 +164,8 @@ def memory_for_long(dictionary: Dictionary) -> int:
     """The bytes that sorting the long phrases takes: a copy, its order, and places."""
     lengths = np.diff(dictionary.starts)
     width = np.dtype(index_dtype(dictionary.size)).itemsize
-    return int(lengths[lengths > LONGEST_SHORT].sum()) * (1 + 2 * width)
+    size = dictionary.symbols.itemsize
+    return int(lengths[lengths * size > LONGEST_SHORT].sum()) * (size + 2 * width)
 
 
 def _sort_long(dictionary: Dictionary, trie: Trie) -> Ints:

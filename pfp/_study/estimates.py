@@ -57,22 +57,22 @@ class _Cost(NamedTuple):
 # A BWT has at most about one run a dictionary byte, so what follows the runs is counted there.
 _COSTS = {
     "stream": _Cost(0, 0, 0, 30),
-    "parse": _Cost(6, 4, 100, 20),
-    "build": _Cost(8, 4, 1000, 20),
+    "parse": _Cost(4, 4, 100, 20),
+    "build": _Cost(6, 4, 600, 20),
     "export": _Cost(12, 6, 2000, 40),
     "verify export": _Cost(130, 0, 400, 100),  # Movi's; ropebwt3's takes a third of the memory
-    "search": _Cost(12, 0, 200, 10),
+    "search": _Cost(6, 0, 200, 10),
     "walk": _Cost(60, 0, 400, 600),
 }
 
-# Bytes of memory and nanoseconds, for each byte of input. Parses and runs are stored compressed.
+# Bytes of memory and nanoseconds, for each byte of input. All but a sorted dictionary is compressed.
 FILE_COSTS = {
     "checksum": (0, 20),
     "merge": (24, 500),
-    "sort": (16, 800),
-    "emit": (24, 5000),
+    "sort": (24, 800),
+    "emit": (8, 1000),
     "export part": (40, 6000),
-    "gather": (4, 5000),
+    "gather": (3, 1000),
 }
 
 
