@@ -26,14 +26,14 @@ build:
 
 experiments:
   sizes:
-    collections: {chr20: [1, 10, 50, 600], s_aureus: all}
+    collections: {chr20: [1, 10, 50, 200], s_aureus: all}
   bwt:
     collections: {chr20: [1, 3, 10, 50, 200, 600], s_aureus: all}
     settings: [{w: 10, p: 100}]
   sweep:
     collections: {chr20: [200]}
-    w: [6, 10]
-    p: [4, 20, 100, 1000]
+    w: [10]
+    p: [4, 20, 100, 500]
   index:
     collections: {chr20: [1, 10, 200, 600]}
   count:
