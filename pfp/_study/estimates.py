@@ -65,7 +65,7 @@ _COSTS = {
     "walk": _Cost(60, 0, 400, 600),
 }
 
-# Bytes of memory and nanoseconds, for each byte of input. All but a sorted dictionary is compressed.
+# Bytes of memory and nanoseconds for each byte of input, which but for `emit` is compressed.
 FILE_COSTS = {
     "checksum": (0, 20),
     "merge": (24, 500),
