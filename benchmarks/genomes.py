@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -13,6 +14,7 @@ from race import PFP, Entry, race, require
 from scanning import LENGTH, draw_patterns, haplotypes_of, scan
 
 import pfp
+from pfp._model.edits import apply_edits
 from pfp._model.text import EditedRecord, Edits
 from pfp._pipeline.convert import describe_file
 from pfp._sources import read_sequences
@@ -20,6 +22,7 @@ from pfp._variants.simulate import write_simulation
 
 _BASES, _CONTIGS, _HAPLOTYPES = 3_100_000_000, 24, 32
 _COMPLEMENT = bytes.maketrans(b"ACGT", b"TGCA")
+_LATE = b"TTTTTT"  # rows that start with this are the last
 _NONE = np.empty(0, np.int64)
 _NO_EDITS = Edits(_NONE, _NONE, np.zeros(1, np.int64), np.empty(0, np.uint8))
 
@@ -55,10 +58,17 @@ def _reference(data: Path, size: int) -> Path:
     return path
 
 
+def _late_patterns(records: Iterator[EditedRecord]) -> Iterator[bytes]:
+    for record in records:
+        found = re.finditer(_LATE + b".{%d}" % (LENGTH - len(_LATE)), apply_edits(record).tobytes())
+        yield from (match[0] for match in islice(found, 10))
+
+
 def _build_and_check(
     data: Path, rounds: int, source: str, records: Callable[[], Iterator[EditedRecord]], every: int
 ) -> None:
     patterns = draw_patterns(islice(records(), 0, None, every))
+    patterns += _late_patterns(islice(records(), 0, None, every))
     mirrored = [pattern.translate(_COMPLEMENT)[::-1] for pattern in patterns]
     forward, hits = scan(records(), patterns + mirrored)
     found = Counter(pattern % len(patterns) for pattern, _, _ in hits)
@@ -69,10 +79,10 @@ def _build_and_check(
         facts, index = describe_file(folder / "out", digest=False), pfp.Index.load(folder / "out")
         require(facts["symbols"] == totals, "the symbol totals")
         require(index.count(patterns).tolist() == counts, "the counts")
-        # Rows that start with TTT are the last, and no more runs than rows can follow their first.
-        is_beyond = facts["runs"] - index.count("TTT") > 2**32
+        # No more runs than rows can follow the first of the late rows.
+        is_beyond = facts["runs"] - index.count(_LATE) > 2**32
         late = sum(
-            item.startswith(b"TTT") and n > 0 for item, n in zip(patterns, counts, strict=True)
+            item.startswith(_LATE) and n > 0 for item, n in zip(patterns, counts, strict=True)
         )
         print(f"{len(patterns):,} patterns, {late * is_beyond} of them beyond 2^32 runs")
 
