@@ -3,17 +3,17 @@
 The same code turns the BWT of the groups into the BWT of the parse, and that into the text's.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from pfp._base.types import Ints
-from pfp._bwt.hints import HINT_SHIFT, hinted_frequency, hinted_symbol
-from pfp._bwt.inverted import InvertedLists, extent_of
-from pfp._bwt.trie import Trie, phrase_at, sharing
+from pfp._bwt.hints import HINT_SHIFT, Suffixes, hinted_frequency, hinted_symbol
+from pfp._bwt.inverted import InvertedLists, outer_samples
+from pfp._bwt.level import Level, distance_of, wrapped
+from pfp._bwt.trie import phrase_at, sharing
 from pfp._kernels.intrinsics import prefetch, signed
 from pfp._kernels.jit import inline, kernel, subroutine
 from pfp._kernels.strings import POSITION
+from pfp._kernels.symbols import expect, symbol_at
 from pfp._model.runs import Runs
 
 _AHEAD = 16
@@ -21,32 +21,25 @@ _RUN, _PHRASE, _CURSOR = range(3)
 _UNWANTED = np.empty(0, np.int64)
 
 
-class Level(NamedTuple):
-    trie: Trie
-    lists: InvertedLists
-    # Samples are text positions modulo n + 1. Where a symbol is a whole phrase, `reach` holds the
-    # length in the text of the dictionary's symbols before each position; else it is empty.
-    reach: Ints
-    cycle: int
-
-
-def emit(level: Level, suffixes: Ints, sizes: Ints = _UNWANTED) -> list[Runs]:
-    """The stretch of the BWT that belongs to consecutive sorted suffixes, given by position.
+def emit(level: Level, ordered: Suffixes, sizes: Ints = _UNWANTED) -> list[Runs]:
+    """The stretch of the BWT that belongs to some suffixes.
 
     If `sizes` is given, the number of rows of each suffix without a hint is noted there.
     """
-    blocks = []
+    blocks, (suffixes, loads) = [], ordered
     heap = np.empty((64, 3), np.int64)
     room = len(suffixes)
     while len(suffixes):
         room += len(suffixes) // 4
-        sampled = room if len(level.lists.first) else 0
+        sampled = room if level.has_samples else 0
         out = Runs(
             np.empty(room, level.trie.symbols.dtype),
             *(np.empty(size, np.int64) for size in (room, sampled, sampled)),
         )
         unhinted = np.empty(len(suffixes), np.int64)
-        done, count, wanted_runs, wanted_heap = _emit(level, suffixes, unhinted, heap, out, sizes)
+        done, count, wanted_runs, wanted_heap = _emit(
+            level, Suffixes(suffixes, loads), unhinted, heap, out, sizes
+        )
         out = out.slice(0, count)
         blocks.append(out if 2 * count > room else Runs(*map(np.copy, out)))
         suffixes, sizes = suffixes[done:], sizes[done:]
@@ -68,16 +61,8 @@ def _append(out: Runs, count: int, symbol: int, length: int) -> tuple[int, bool]
 
 @inline
 def _sample(level: Level, out: Runs, count: int, is_new: bool, first: int, last: int) -> None:
-    first += level.cycle * (first < 0)
-    out.first[count - 1] = first if is_new else out.first[count - 1]
-    out.last[count - 1] = last + level.cycle * (last < 0)
-
-
-@inline
-def _distance(level: Level, position: int, end: int) -> int:
-    """How far in the text a suffix starts before the next phrase does."""
-    end -= level.trie.overlap
-    return level.reach[end] - level.reach[position] if len(level.reach) else end - position
+    out.first[count - 1] = wrapped(level, first) if is_new else out.first[count - 1]
+    out.last[count - 1] = wrapped(level, last)
 
 
 @inline
@@ -100,7 +85,7 @@ def _emit_phrase(level: Level, phrase: int, run: int, out: Runs, count: int) -> 
         count, is_new = _append(out, count, lists.closing[run], end - begin)
         if len(out.first):
             # The phrase's first and last rows are one LF step from its first and last runs.
-            distance = _distance(level, phrases[phrase].start, phrases[phrase + 1].start)
+            distance = distance_of(level, phrases[phrase].start, phrases[phrase + 1].start)
             own = lists.extents[phrase]
             first = own.first - distance if begin == top else lists.first[run]
             last = own.last - distance if end == bottom else lists.last[run]
@@ -137,16 +122,16 @@ def _emit_merged(
     """Phrases `low` to `high` differ just before a common suffix: merge their inverted lists."""
     lists, phrases = level.lists, level.trie.phrases
     length = phrases[low + 1].start - position
-    distance = _distance(level, position, position + length)
+    distance = distance_of(level, position, position + length)
     size = high - low
     for slot in range(size - 1, -1, -1):
         cursor = lists.list_starts[low + slot]
-        prefetch(level.trie.symbols, phrases[low + slot + 1].start - length - 1)
+        expect(level.trie.symbols, phrases[low + slot + 1].start - length - 1)
         _expect_run(lists, lists.runs[cursor])
         _sift_down(heap, size, slot, lists.runs[cursor], low + slot, cursor)
     while size:
         run, phrase, cursor = heap[0, _RUN], heap[0, _PHRASE], heap[0, _CURSOR] + 1
-        symbol = level.trie.symbols[phrases[phrase + 1].start - length - 1]
+        symbol = symbol_at(level.trie.symbols, phrases[phrase + 1].start - length - 1)
         count, is_new = _append(out, count, symbol, lists.rows[run + 1] - lists.rows[run])
         if len(out.first):
             first, last = lists.first[run] - distance, lists.last[run] - distance
@@ -160,8 +145,29 @@ def _emit_merged(
 
 
 @inline
-def _emit_hinted(suffixes: Ints, out: Runs, count: int) -> int:
+def _emit_loaded(suffixes: Ints, loads: Ints, out: Runs, count: int) -> int:
+    symbol, length, first = signed(-1), signed(0), signed(0)
+    if count:
+        symbol, length = signed(out.symbols[count - 1]), out.lengths[count - 1]
+        first = out.first[count - 1]
+    for suffix in suffixes:
+        load = np.uint64((suffix >> HINT_SHIFT) - 1)
+        opening, closing = loads[load, 1], loads[load, 2]
+        is_new = signed(opening >> HINT_SHIFT != symbol)
+        count += is_new
+        symbol, length = opening >> HINT_SHIFT, (length & (is_new - 1)) + (closing >> HINT_SHIFT)
+        first = first & (is_new - 1) | opening & POSITION & -is_new
+        run = np.uint64(count - 1)
+        out.symbols[run], out.lengths[run] = symbol, length
+        out.first[run], out.last[run] = first, closing & POSITION
+    return count
+
+
+@inline
+def _emit_hinted(suffixes: Ints, loads: Ints, out: Runs, count: int) -> int:
     """Like `_append` for each, with the open run in registers."""
+    if len(loads):
+        return _emit_loaded(suffixes, loads, out, count)
     symbol, length = (signed(out.symbols[count - 1]), out.lengths[count - 1]) if count else (-1, 0)
     for suffix in suffixes:
         hint = suffix >> HINT_SHIFT
@@ -187,18 +193,21 @@ def _look_ahead(level: Level, suffixes: Ints, unhinted: Ints, turn: int) -> None
     if turn + 2 * _AHEAD < len(unhinted):
         far, near = suffixes[unhinted[turn + 2 * _AHEAD]], suffixes[unhinted[turn + _AHEAD]]
         prefetch(trie.signposts, far >> trie.spacing)
-        prefetch(trie.symbols, far - 1)
+        expect(trie.symbols, far - 1)
+        if len(level.distances):
+            prefetch(level.distances, far)
         phrase = signed(trie.signposts[near >> trie.spacing])
         prefetch(trie.phrases, phrase)
         prefetch(trie.phrases, phrase + 2)
         if len(level.lists.first):
             prefetch(level.lists.extents, phrase)
             prefetch(level.lists.extents, phrase + 1)
+            prefetch(level.lists.outermost, phrase + 1)
 
 
 @kernel
 def _emit(
-    level: Level, suffixes: Ints, unhinted: Ints, heap: Ints, out: Runs, sizes: Ints
+    level: Level, ordered: Suffixes, unhinted: Ints, heap: Ints, out: Runs, sizes: Ints
 ) -> tuple[int, int, int, int]:
     """Append runs while they fit. Returns the suffixes done, the runs, and what the next needs.
 
@@ -206,12 +215,12 @@ def _emit(
     then it costs the runs that they have in the parse's BWT.
     """
     trie, lists, phrases = level.trie, level.lists, level.trie.phrases
-    count, done = signed(0), signed(0)
+    (suffixes, loads), count, done = ordered, signed(0), signed(0)
     unhinted = unhinted[: _list_unhinted(suffixes, unhinted)]
     for turn, index in enumerate(unhinted):
         _look_ahead(level, suffixes, unhinted, turn)
         if done < index:
-            count = _emit_hinted(suffixes[done:index], out, count)
+            count = _emit_hinted(suffixes[done:index], loads, out, count)
         position, done = suffixes[index], index + 1
         phrase = phrase_at(trie, position)
         end = phrases[phrase + 1].start
@@ -238,9 +247,9 @@ def _emit(
             count = _emit_merged(level, phrase, high, position, heap, out, count)
             continue
 
-        count, is_new = _append(out, count, trie.symbols[position - 1], frequency)
+        count, is_new = _append(out, count, symbol_at(trie.symbols, position - 1), frequency)
         if len(out.first):
-            _, first, _, last = extent_of(phrases, lists, phrase, high)
-            distance = _distance(level, position, end)
+            first, last = outer_samples(phrases, lists, phrase, high)
+            distance = distance_of(level, position, end)
             _sample(level, out, count, is_new, first - distance, last - distance)
-    return len(suffixes), _emit_hinted(suffixes[done:], out, count), 0, 0
+    return len(suffixes), _emit_hinted(suffixes[done:], loads, out, count), 0, 0

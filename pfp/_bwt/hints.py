@@ -3,8 +3,17 @@
 Most suffixes are always preceded by one and the same symbol, and add only copies of it to the BWT.
 Their hint names the symbol and how many. If they are too many, it names the symbol alone, which
 still spares breaking ties. The hint 0 says nothing.
+
+With samples there is more to say than a hint holds. Then a suffix is filled in as a *load* of three
+words: its key, its symbol above its first sample, and its frequency above its last. Once sorted, it
+carries the number of its load, from 1, in place of a hint.
 """
 
+from typing import NamedTuple
+
+import numpy as np
+
+from pfp._base.types import Ints
 from pfp._kernels.jit import inline
 from pfp._kernels.strings import POSITION
 
@@ -12,6 +21,15 @@ SYMBOL_BITS = 8
 HINT_SHIFT = POSITION.bit_length()  # a sorted suffix has its hint above its position
 FREQUENCY_SHIFT = HINT_SHIFT + SYMBOL_BITS
 MOST_HINT_BITS = 63 - HINT_SHIFT
+LOAD_WORDS = 3
+NO_LOADS = np.empty((0, LOAD_WORDS), np.int64)
+
+
+class Suffixes(NamedTuple):
+    """Consecutive sorted suffixes of a dictionary."""
+
+    entries: Ints  # the position of each, below its hint or the number of its load
+    loads: Ints = NO_LOADS
 
 
 @inline

@@ -9,6 +9,7 @@ from pfp._base.types import Ints
 from pfp._bwt.trie import Trie
 from pfp._kernels.intrinsics import signed
 from pfp._kernels.jit import inline, kernel
+from pfp._kernels.symbols import symbols_at
 from pfp._model.runs import Runs
 
 
@@ -23,32 +24,40 @@ class InvertedLists(NamedTuple):
     list_starts: Ints  # its runs are runs[list_starts[i]:list_starts[i + 1]], in order
     runs: Ints
     extents: Ints  # of its own runs; empty without samples
-    skip_extents: Ints  # of the runs of all phrases from it to its `skip`; likewise
+    outermost: Ints  # of the phrases from it to its `skip`, those with the earliest and latest run
 
 
 def invert(parse_bwt: Runs, trie: Trie, ranks: Ints) -> InvertedLists:
     """Build the lists, and enter the phrases' frequencies into the trie."""
-    count, dtype = len(ranks), trie.phrases["before"].dtype
-    frequencies, list_lengths = np.zeros((2, count), dtype)
-    _tally(parse_bwt.symbols, parse_bwt.lengths, frequencies, list_lengths)
-    trie.phrases["before"] = offsets_of(frequencies, dtype)
-    sampled = count if len(parse_bwt.first) else 0
+    dtype = trie.phrases["before"].dtype
+    own_row, list_starts = _count(parse_bwt, trie, ranks)
+    sampled = len(ranks) if len(parse_bwt.first) else 0
     # The first and the last of some runs of the parse's BWT, with the samples at their outer ends.
     extent = [("earliest", dtype), ("latest", dtype), ("first", np.int64), ("last", np.int64)]
+    closing = symbols_at(trie.symbols, trie.phrases["start"][1:] - (trie.overlap + 1))
     lists = InvertedLists(
         rows=offsets_of(parse_bwt.lengths, dtype),
-        closing=trie.symbols[trie.phrases["start"][1:] - trie.overlap - 1][parse_bwt.symbols],
+        closing=closing[parse_bwt.symbols],
         first=parse_bwt.first,
         last=parse_bwt.last,
-        own_row=offsets_of(frequencies[inverse(ranks, np.uint32)], dtype)[ranks],
-        list_starts=offsets_of(list_lengths, dtype),
+        own_row=own_row,
+        list_starts=list_starts,
         runs=np.empty(len(parse_bwt.symbols), dtype),
         extents=np.empty(sampled, extent),
-        skip_extents=np.empty(sampled, extent),
+        outermost=np.empty(sampled, [("earliest", np.uint32), ("latest", np.uint32)]),
     )
     _distribute(parse_bwt.symbols, lists.list_starts.copy(), lists.runs)
     _find_extents(trie.phrases, lists)
     return lists
+
+
+def _count(parse_bwt: Runs, trie: Trie, ranks: Ints) -> tuple[Ints, Ints]:
+    dtype = trie.phrases["before"].dtype
+    frequencies, list_lengths = np.zeros((2, len(ranks)), dtype)
+    _tally(parse_bwt.symbols, parse_bwt.lengths, frequencies, list_lengths)
+    trie.phrases["before"] = offsets_of(frequencies, dtype)
+    own_row = offsets_of(frequencies[inverse(ranks, np.uint32)], dtype)[ranks]
+    return own_row, offsets_of(list_lengths, dtype)
 
 
 @kernel
@@ -66,29 +75,33 @@ def _distribute(phrases: Ints, cursors: Ints, runs: Ints) -> None:
 
 
 @inline
-def extent_of(
-    phrases: Ints, lists: InvertedLists, low: int, high: int
-) -> tuple[int, int, int, int]:
-    """The extent of phrases `low` to `high`, where skips from the second lead to `high`."""
-    own = lists.extents[low]
-    earliest, first, latest, last = own.earliest, own.first, own.latest, own.last
-    other = low + 1
-    while other < high:
-        extent = lists.skip_extents[other]
-        if extent.earliest < earliest:
-            earliest, first = extent.earliest, extent.first
-        if extent.latest > latest:
-            latest, last = extent.latest, extent.last
-        other = signed(phrases[other].skip)
-    return earliest, first, latest, last
+def _outermost(phrases: Ints, lists: InvertedLists, low: int, high: int) -> tuple[int, int]:
+    earliest, latest, other = np.uint64(low), np.uint64(low), np.uint64(low + 1)
+    while other < np.uint64(high):
+        early, late = (
+            np.uint64(lists.outermost[other].earliest),
+            np.uint64(lists.outermost[other].latest),
+        )
+        is_earlier = lists.extents[early].earliest < lists.extents[earliest].earliest
+        is_later = lists.extents[late].latest > lists.extents[latest].latest
+        earliest, latest = early if is_earlier else earliest, late if is_later else latest
+        other = np.uint64(phrases[other].skip)
+    return signed(earliest), signed(latest)
+
+
+@inline
+def outer_samples(phrases: Ints, lists: InvertedLists, low: int, high: int) -> tuple[int, int]:
+    """Of phrases `low` to `high`, where skips from the second lead to `high`."""
+    earliest, latest = _outermost(phrases, lists, low, high)
+    return lists.extents[np.uint64(earliest)].first, lists.extents[np.uint64(latest)].last
 
 
 @kernel
 def _find_extents(phrases: Ints, lists: InvertedLists) -> None:
-    for phrase in range(len(lists.extents) - 1, -1, -1):
-        own, all_ = lists.extents[phrase], lists.skip_extents[phrase]
+    for phrase, own in enumerate(lists.extents):  # apart, so that these misses overlap
         own.earliest = lists.runs[lists.list_starts[phrase]]
         own.latest = lists.runs[lists.list_starts[phrase + 1] - 1]
         own.first, own.last = lists.first[own.earliest], lists.last[own.latest]
-        extent = extent_of(phrases, lists, phrase, phrases[phrase].skip)
-        all_.earliest, all_.first, all_.latest, all_.last = extent
+    for phrase in range(len(lists.extents) - 1, -1, -1):
+        outer = lists.outermost[phrase]
+        outer.earliest, outer.latest = _outermost(phrases, lists, phrase, phrases[phrase].skip)

@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pfp._base.arrays import offsets_of
-from pfp._base.types import Bytes, Ints
+from pfp._base.types import Ints
+from pfp._bwt.bases import CODE_BITS, are_bases
 from pfp._bwt.hints import MOST_HINT_BITS, SYMBOL_BITS
 from pfp._bwt.trie import Trie, owned_end
-from pfp._bwt.vectors import PREFIX, VECTOR, bases_among
-from pfp._kernels.intrinsics import low_bits
+from pfp._bwt.vectors import PREFIX
 from pfp._kernels.jit import inline, kernel
+from pfp._kernels.symbols import Symbols, symbol_at, symbols_at
 
-CODE_BITS = 48
 _WIDTH_BITS = 16
 _MOST_BUCKET_BITS = 20
 KEPT_BITS = 24  # of the code, below the bucket's
@@ -41,7 +41,8 @@ def design_keys(trie: Trie, bucket_size: int, longest: int, *, hints: bool) -> K
     starts, before = trie.phrases["start"], trie.phrases["before"]
     # The middles of phrases, so that one long run of N does not take the code for itself.
     step = len(starts) // 65536 + 1
-    middles = trie.symbols[starts[:-1:step] + (starts[1::step] - starts[:-1:step]) // 2]
+    halves = (starts[1::step] - starts[:-1:step]) // 2
+    middles = symbols_at(trie.symbols, starts[:-1:step] + halves)
     widths = 1 + np.bincount(middles, minlength=256) * (2**_WIDTH_BITS - 256) // len(middles)
     is_dna = widths[_BASES].sum() > 0.98 * widths.sum() and widths[_BASES].min() > widths.sum() / 16
     if is_dna:
@@ -68,19 +69,11 @@ def prepend(keys: Keys, symbol: int, code: np.uint64) -> np.uint64:
 
 
 @inline
-def code_of(keys: Keys, symbols: Bytes) -> np.uint64:
+def code_of(keys: Keys, symbols: Symbols, start: int, end: int) -> np.uint64:
     code = np.uint64(0)
-    for index in range(len(symbols) - 1, -1, -1):
-        code = prepend(keys, symbols[np.uint64(index)], code)
+    for position in range(end - 1, start - 1, -1):
+        code = prepend(keys, symbol_at(symbols, position), code)
     return code
-
-
-@inline
-def _are_bases(symbols: Bytes, start: int, end: int) -> bool:
-    others = 0
-    for at in range(start, end, VECTOR):
-        others |= ~bases_among(symbols, at) & low_bits(min(end - at, VECTOR))
-    return others == 0
 
 
 @kernel
@@ -90,16 +83,14 @@ def count_buckets(trie: Trie, keys: Keys, low: int, high: int, short: Ints, long
     for phrase in range(low, high):
         start, end = trie.phrases[phrase].start, trie.phrases[phrase + 1].start
         owned = owned_end(trie, phrase)
-        keys.is_plain[phrase] &= end + VECTOR + PREFIX <= len(trie.symbols) and _are_bases(
-            trie.symbols, start, end
-        )
+        keys.is_plain[phrase] &= are_bases(trie.symbols, start, end)
         middle = min(max(start, end - keys.longest), owned)
-        code = code_of(keys, trie.symbols[owned:end])
+        code = code_of(keys, trie.symbols, owned, end)
         for position in range(owned - 1, middle - 1, -1):
-            code = prepend(keys, trie.symbols[np.uint64(position)], code)
+            code = prepend(keys, symbol_at(trie.symbols, position), code)
             short[code >> shift] += 1
         for position in range(middle - 1, start - 1, -1):
-            code = prepend(keys, trie.symbols[np.uint64(position)], code)
+            code = prepend(keys, symbol_at(trie.symbols, position), code)
             long[code >> shift] += 1
 
 
@@ -110,7 +101,7 @@ def weigh_buckets(trie: Trie, keys: Keys, low: int, high: int, rows: Ints) -> No
     for phrase in range(low, high):
         start, end = trie.phrases[phrase].start, trie.phrases[phrase + 1].start
         frequency = trie.phrases[phrase + 1].before - trie.phrases[phrase].before
-        code = code_of(keys, trie.symbols[end - trie.overlap : end])
+        code = code_of(keys, trie.symbols, end - trie.overlap, end)
         for position in range(end - trie.overlap - 1, start - 1, -1):
-            code = prepend(keys, trie.symbols[np.uint64(position)], code)
+            code = prepend(keys, symbol_at(trie.symbols, position), code)
             rows[code >> shift] += frequency

@@ -9,8 +9,9 @@ import numpy as np
 from pfp._base.arrays import offsets_of
 from pfp._base.types import Ints
 from pfp._bwt.build import SortedParse, text_level
-from pfp._bwt.emit import Level, emit
+from pfp._bwt.emit import emit
 from pfp._bwt.hints import FREQUENCY_SHIFT
+from pfp._bwt.level import Level
 from pfp._bwt.suffixes import Buckets, Task
 from pfp._bwt.trie import Trie, phrase_at, sharing
 from pfp._kernels.jit import kernel
@@ -60,26 +61,23 @@ def map_stretches(
     Its results are expected to take `row_bytes` a row.
     """
     level = text_level(parse, threads, budget)
-    buckets = Buckets(
-        parse.phrases, level.trie, threads, hints=not len(level.lists.first), exact=True
-    )
-    size = parse.phrases.size
+    buckets = Buckets(parse.phrases, level, threads, exact=True)
     del parse
 
     def run(job: tuple[Task, int]) -> list[Result]:
         (task, row), results = job, []
-        for suffixes in filter(len, task()):
-            sizes = suffixes >> FREQUENCY_SHIFT
+        for suffixes in (suffixes for suffixes in task() if len(suffixes.entries)):
+            sizes = suffixes.entries >> FREQUENCY_SHIFT
             runs = concatenate(maximal(emit(level, suffixes, sizes)))
             rows = offsets_of(sizes) + row
-            results.append(function(Stretch(level, suffixes & POSITION, rows, runs)))
+            results.append(function(Stretch(level, suffixes.entries & POSITION, rows, runs)))
             row = int(rows[-1])
         return results
 
     chosen, rows = buckets.share(*share), buckets.first_rows()
     needs = np.diff(rows) * row_bytes  # a long run of one symbol makes one bucket far the largest
     held = int((needs.mean() + _THREAD_BYTES) * (threads + threads // 2 + 1) + needs.max())
-    workspace = budget.workspace(size, buckets.usual_workspace, threads)
+    workspace = budget.workspace(*buckets.workspaces(), threads)
     left = budget.reserve(held + workspace // 4, "emitting the BWT") - held
     for tasks in buckets.passes(chosen, min(workspace, left), 0.5):
         jobs = [(task, int(rows[bucket])) for bucket, task in tasks.items()]

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._base.types import Bytes, Ints
-from pfp._bwt.hints import HINT_SHIFT, hinted_frequency, hinted_symbol
+from pfp._base.types import Ints
+from pfp._bwt.hints import HINT_SHIFT, MOST_HINT_BITS, hinted_frequency, hinted_symbol
 from pfp._bwt.keys import KEPT_BITS, Keys
-from pfp._kernels.intrinsics import prefetch, signed
+from pfp._kernels.intrinsics import signed
 from pfp._kernels.jit import kernel, subroutine
 from pfp._kernels.strings import POSITION, SortScratch, count_before, sort_scratch, sort_strings
+from pfp._kernels.symbols import Symbols, expect
 
 _DIGIT_BITS = KEPT_BITS // 2
 _AHEAD = 8
@@ -18,14 +19,15 @@ _AHEAD = 8
 class Shelf(NamedTuple):
     """Consecutive buckets. The i-th has entries[starts[i]:starts[i + 1]], and likewise `long`."""
 
-    entries: Ints
+    entries: Ints  # keys, unless those are in the loads
+    loads: Ints
     starts: Ints
     long: Ints
     long_starts: Ints
 
 
-def sort_shelf(symbols: Bytes, keys: Keys, shelf: Shelf, *, exact: bool) -> Ints:
-    """Turn the keys, in place, into their suffixes' positions and hints, in order.
+def sort_shelf(symbols: Symbols, keys: Keys, shelf: Shelf, *, exact: bool) -> None:
+    """Turn the entries into their suffixes' positions and hints, in order.
 
     Unless the order is to be `exact`, neighbours whose hints name one symbol may stay out of it,
     since that changes no run, if none of the long suffixes might belong between them.
@@ -33,12 +35,11 @@ def sort_shelf(symbols: Bytes, keys: Keys, shelf: Shelf, *, exact: bool) -> Ints
     largest = int(np.diff(shelf.starts).max())
     spare, counts = np.empty(largest, np.int64), np.empty((2, 1 << _DIGIT_BITS), np.uint32)
     _sort_shelf(symbols, keys, shelf, exact, spare, counts, sort_scratch(largest))
-    return shelf.entries[shelf.starts[0] : shelf.starts[-1]]
 
 
 @kernel
 def _sort_shelf(
-    symbols: Bytes,
+    symbols: Symbols,
     keys: Keys,
     shelf: Shelf,
     exact: bool,
@@ -47,15 +48,31 @@ def _sort_shelf(
     scratch: SortScratch,
 ) -> None:
     for bucket in range(len(shelf.starts) - 1):
-        entries = shelf.entries[shelf.starts[bucket] : shelf.starts[bucket + 1]]
+        begin, end = shelf.starts[bucket], shelf.starts[bucket + 1]
+        entries = shelf.entries[begin:end]
+        if len(shelf.loads):
+            for load in range(begin, end):  # the load's number stands in for the position
+                shelf.entries[load] = shelf.loads[load, 0] & -1 << keys.position_bits | load
         _sort_codes(entries, spare[: len(entries)], counts)
-        long = shelf.long[shelf.long_starts[bucket] : shelf.long_starts[bucket + 1]]
-        _drop_hints_around(symbols, keys, entries, long)
+        if keys.hint_bits:
+            long = shelf.long[shelf.long_starts[bucket] : shelf.long_starts[bucket + 1]]
+            _drop_hints_around(symbols, keys, entries, long)
         count = _find_ties(entries, keys.position_bits, keys.hint_bits, exact, spare)
+        if len(shelf.loads):
+            _name_loads(entries, shelf.loads, keys.position_bits)
         _break_ties(symbols, entries, spare[: 2 * count], scratch)
 
 
-def break_ties(symbols: Bytes, entries: Ints, tied: Ints) -> None:
+@subroutine
+def _name_loads(entries: Ints, loads: Ints, position_bits: int) -> None:
+    """Turn the numbers of loads into positions, with those numbers above where they are of use."""
+    for index, load in enumerate(entries):
+        is_useful = (loads[np.uint64(load), 2] != 0) & ((load + 1) >> MOST_HINT_BITS == 0)
+        position = loads[np.uint64(load), 0] & ((1 << position_bits) - 1)
+        entries[index] = (load + 1) * is_useful << HINT_SHIFT | position
+
+
+def break_ties(symbols: Symbols, entries: Ints, tied: Ints) -> None:
     """Sort some ranges of suffixes by comparison."""
     largest = int((tied[:, 1] - tied[:, 0]).max(initial=0))
     _break_ties(symbols, entries, tied.ravel(), sort_scratch(largest))
@@ -85,7 +102,7 @@ def _sort_codes(keys: Ints, spare: Ints, counts: Ints) -> None:
 
 
 @subroutine
-def _drop_hints_around(symbols: Bytes, keys: Keys, entries: Ints, long: Ints) -> None:
+def _drop_hints_around(symbols: Symbols, keys: Keys, entries: Ints, long: Ints) -> None:
     kept = ~(((1 << keys.hint_bits) - 1) << keys.position_bits)
     if 16 * len(long) > len(entries):
         for index in range(len(entries)):
@@ -119,11 +136,11 @@ def _find_ties(entries: Ints, position_bits: int, hint_bits: int, exact: bool, t
 
 
 @kernel
-def _break_ties(symbols: Bytes, entries: Ints, tied: Ints, scratch: SortScratch) -> None:
+def _break_ties(symbols: Symbols, entries: Ints, tied: Ints, scratch: SortScratch) -> None:
     """`tied` has the begin and the end of each range."""
     for tie in range(0, len(tied), 2):
         if tie + 2 * _AHEAD < len(tied):
             for entry in entries[tied[tie + 2 * _AHEAD] : tied[tie + 2 * _AHEAD + 1]][:_AHEAD]:
-                prefetch(symbols, entry & POSITION)
-                prefetch(symbols, (entry & POSITION) + 64)
+                expect(symbols, entry & POSITION)
+                expect(symbols, (entry & POSITION) + 64)
         sort_strings(symbols, entries[tied[tie] : tied[tie + 1]], scratch, False)

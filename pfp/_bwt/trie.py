@@ -12,15 +12,15 @@ import numpy as np
 
 from pfp._base.arrays import equal_shares, index_dtype
 from pfp._base.types import Ints
-from pfp._kernels.intrinsics import prefetch, signed
+from pfp._kernels.intrinsics import signed
 from pfp._kernels.jit import inline, kernel
+from pfp._kernels.symbols import Symbols, expect, symbol_at
 from pfp._parse.model import Dictionary
 from pfp._system.threads import run_all
 
 _AHEAD = 16
-# What the emitter needs of a phrase, side by side so that it costs one cache miss.
+# What the emitter needs of a phrase besides its start, side by side to cost one cache miss.
 _FIELDS = (
-    "start",
     "shared",  # the length of the suffix in common with the phrase before
     "skip",  # the next phrase whose `shared` is smaller
     "before",  # the occurrences in the parse of all earlier phrases
@@ -28,8 +28,8 @@ _FIELDS = (
 
 
 class Trie(NamedTuple):
-    symbols: Ints
-    phrases: Ints  # the _FIELDS of each, and of one past the last
+    symbols: Symbols
+    phrases: Ints  # the start and the _FIELDS of each, and of one past the last
     signposts: Ints  # the phrase at every 2**spacing-th symbol
     spacing: int
     overlap: int
@@ -37,8 +37,9 @@ class Trie(NamedTuple):
 
 def build_trie(dictionary: Dictionary, parse_length: int, threads: int) -> Trie:
     """The trie; `before` is filled in with the inverted lists."""
-    dtype = index_dtype(max(dictionary.size, parse_length))
-    phrases = np.zeros(len(dictionary) + 1, [(name, dtype) for name in _FIELDS])
+    dtype = index_dtype(max(parse_length, int(np.diff(dictionary.starts).max())))
+    start = ("start", np.promote_types(index_dtype(dictionary.size), dtype))
+    phrases = np.zeros(len(dictionary) + 1, [start, *((name, dtype) for name in _FIELDS)])
     phrases["start"] = dictionary.starts
     spacing = (dictionary.size // len(dictionary)).bit_length() - 1
     signposts = np.empty((dictionary.size >> spacing) + 1, np.uint32)
@@ -81,11 +82,13 @@ def _compare_neighbours(trie: Trie, low: int, high: int) -> None:
     for phrase in range(low, high):
         start, end = signed(phrases[phrase].start), signed(phrases[phrase + 1].start)
         trie.signposts[-(-start >> trie.spacing) : -(-end >> trie.spacing)] = phrase
-        prefetch(symbols, phrases[min(phrase + _AHEAD, high)].start - 1)
+        expect(symbols, phrases[min(phrase + _AHEAD, high)].start - 1)
         if phrase:
             most = min(end - start, start - phrases[phrase - 1].start)
             shared = 0
-            while shared < most and symbols[start - 1 - shared] == symbols[end - 1 - shared]:
+            while shared < most and symbol_at(symbols, start - 1 - shared) == symbol_at(
+                symbols, end - 1 - shared
+            ):
                 shared += 1
             phrases[phrase].shared = shared
 

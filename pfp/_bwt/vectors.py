@@ -25,6 +25,12 @@ def _spread(builder: Any, number: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), VECTOR)(0))
 
 
+def _within(builder: Any, prefixes: Any, low: Any, high: Any) -> Any:
+    lowest, highest = _spread(builder, low), _spread(builder, high)
+    holds = builder.icmp_unsigned("<=", builder.sub(prefixes, lowest), builder.sub(highest, lowest))
+    return builder.bitcast(holds, ir.IntType(VECTOR))
+
+
 @intrinsic
 def bases_among(_typing: Any, array: Any, index: Any) -> Any:
     """Which of the bytes from array[index] on are A, C, G or T."""
@@ -48,10 +54,30 @@ def prefixes_within(_typing: Any, array: Any, index: Any, low: Any, high: Any) -
             bits = builder.lshr(_load(context, builder, array, arguments[0], at), _type()(1))
             gray = builder.or_(builder.shl(gray, _type()(2)), builder.and_(bits, _type()(3)))
         prefixes = builder.xor(gray, builder.and_(builder.lshr(gray, _type()(1)), _type()(0x55)))
-        lowest, highest = (_spread(builder, bound) for bound in arguments[2:])
-        holds = builder.icmp_unsigned(
-            "<=", builder.sub(prefixes, lowest), builder.sub(highest, lowest)
-        )
-        return builder.bitcast(holds, ir.IntType(VECTOR))
+        return _within(builder, prefixes, *arguments[2:])
 
     return types.int64(array, types.int64, types.int64, types.int64), generate
+
+
+@intrinsic
+def packed_prefixes_within(_typing: Any, words: Any, low: Any, high: Any) -> Any:
+    """The same for packed bases, given as three consecutive words."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        wide, lane = ir.VectorType(ir.IntType(64), 8), ir.IntType(32)
+        given = wide(0)
+        for which in range(3):
+            word = builder.extract_value(arguments[0], which)
+            given = builder.insert_element(given, word, lane(which))
+
+        def picked(vector: Any, places: list[int]) -> Any:
+            return builder.shuffle_vector(vector, vector, ir.VectorType(lane, len(places))(places))
+
+        # Each word is moved by 0 to 3 bases, after which each byte is the prefix at some place.
+        upper = builder.shl(picked(given, [0] * 4 + [1] * 4), wide([0, 2, 4, 6] * 2))
+        halved = builder.lshr(picked(given, [1] * 4 + [2] * 4), wide(1))
+        moved = builder.or_(upper, builder.lshr(halved, wide([63, 61, 59, 57] * 2)))
+        places = [at // 32 * 32 + at % 4 * 8 + 7 - at % 32 // 4 for at in range(VECTOR)]
+        return _within(builder, picked(builder.bitcast(moved, _type()), places), *arguments[1:])
+
+    return types.int64(types.UniTuple(types.uint64, 3), types.int64, types.int64), generate

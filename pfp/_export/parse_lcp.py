@@ -11,12 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._base.types import Bytes, Ints
+from pfp._base.arrays import offsets_of
+from pfp._base.types import Ints
 from pfp._bwt.build import SortedParse
 from pfp._export.positions import PHI_BYTES, Phi, in_shares
 from pfp._export.steps import last_at_most, step_at
-from pfp._kernels.intrinsics import load_word, signed
+from pfp._kernels.intrinsics import signed
 from pfp._kernels.jit import inline, kernel
+from pfp._kernels.symbols import Symbols, word_at
 from pfp._parse.model import Parse
 from pfp._system.memory import Budget
 
@@ -28,11 +30,11 @@ _ENTRY_BYTES = 25  # a run
 class _Text(NamedTuple):
     """The two levels of a parse, to read its phrases from any position on."""
 
-    symbols: Bytes
+    symbols: Symbols
     phrase_starts: Ints
     members: Ints  # the groups' phrases
     group_starts: Ints
-    reach: Ints
+    reach: Ints  # the length in the text of all the members before each
     sequence: Ints
     positions: Ints
 
@@ -58,15 +60,16 @@ def parse_lcp(parse: Parse, ordered: SortedParse, threads: int, budget: Budget) 
     count = len(ordered.parse_bwt.symbols)
     need = 16 * (parse.groups.size + len(parse.sequence)) + (PHI_BYTES + _ENTRY_BYTES) * count
     budget.reserve(need, "the parse's LCP array")
-    phi, reach = Phi.of(ordered), parse.reach()
-    phrases, groups = parse.phrases, parse.groups
+    phi, phrases, groups = Phi.of(ordered), parse.phrases, parse.groups
+    positions = parse.group_positions(parse.distances())
+    reach = offsets_of(phrases.advances()[groups.array])
     text = _Text(
-        phrases.symbols, phrases.starts, groups.symbols, groups.starts,
-        reach, parse.sequence, parse.group_positions(reach),
+        phrases.symbols, phrases.starts, groups.array, groups.starts,
+        reach, parse.sequence, positions,
     )  # fmt: skip
     heads = np.zeros(count, np.int64)
     in_shares(partial(_compare_heads, text, phi.steps.points, heads), np.arange(count + 1), threads)
-    del text, reach
+    del text, reach, positions
 
     size = -(-2 * count // _FAN) * _FAN
     lcp = ParseLcp(
@@ -80,12 +83,12 @@ def parse_lcp(parse: Parse, ordered: SortedParse, threads: int, budget: Budget) 
 
 
 @inline
-def common_prefix(symbols: Bytes, left: int, right: int) -> int:
+def common_prefix(symbols: Symbols, left: int, right: int) -> int:
     """Of two different suffixes of a dictionary, which differ before either ends."""
     length = 0
-    while load_word(symbols, left + length) == load_word(symbols, right + length):
+    while word_at(symbols, left + length) == word_at(symbols, right + length):
         length += 8
-    difference = load_word(symbols, left + length) ^ load_word(symbols, right + length)
+    difference = word_at(symbols, left + length) ^ word_at(symbols, right + length)
     for byte in range(1, 8):
         length += signed(difference << np.uint64(64 - 8 * byte) == 0)
     return length

@@ -15,6 +15,7 @@ from pfp._bwt.stretches import Stretch
 from pfp._export.parse_lcp import ENDLESS, ParseLcp, common_prefix
 from pfp._export.pieces import pieces_of
 from pfp._kernels.jit import inline, kernel
+from pfp._kernels.symbols import Symbols, symbol_at
 from pfp._model.runs import Runs
 
 ALPHABET = np.frombuffer(bytearray(b"\0\nACGT"), np.uint8)
@@ -75,21 +76,22 @@ def _within_suffixes(
 
 
 @inline
-def _between(text: Bytes, suffixes: Ints, low: int, high: int) -> tuple[int, int]:
+def _between(text: Symbols, suffixes: Ints, low: int, high: int) -> tuple[int, int]:
     """The LCP of two sorted suffixes, and the first from one to the other that leaves the first."""
     if low == high:
         return ENDLESS, low
     lcp = common_prefix(text, suffixes[low], suffixes[high])
-    symbol = text[suffixes[low] + lcp]
+    symbol = symbol_at(text, suffixes[low] + lcp)
     while high - low > 1:
         middle = (low + high) // 2
-        low, high = (middle, high) if text[suffixes[middle] + lcp] == symbol else (low, middle)
+        stays = symbol_at(text, suffixes[middle] + lcp) == symbol
+        low, high = (middle, high) if stays else (low, middle)
     return lcp, high
 
 
 @kernel
 def _across_suffixes(
-    text: Bytes,
+    text: Symbols,
     suffixes: Ints,
     suffix_rows: Ints,
     symbols: Bytes,
@@ -123,12 +125,12 @@ def _across_suffixes(
 
 
 @kernel
-def _border_lcp(text: Bytes, left: int, right: int) -> int:
+def _border_lcp(text: Symbols, left: int, right: int) -> int:
     return common_prefix(text, left, right)
 
 
 def join_minima(
-    stretches: Iterable[tuple[Runs, Minima]], dictionary: Bytes
+    stretches: Iterable[tuple[Runs, Minima]], dictionary: Symbols
 ) -> Iterator[tuple[Runs, Ints, Ints]]:
     """Each stretch's runs, with the LCPs and rows of the thresholds of those that start in it."""
     # By symbol, the least since its latest run. Nothing is less than the 0 of a first run.

@@ -24,7 +24,7 @@ def write_parse(streams: list[BinaryIO], parse: Parse) -> None:
     phrases, overlap = parse.phrases, parse.phrases.overlap
     alphabetical = inverse(parse.ranks, np.uint32)
     ordered = phrases.select(alphabetical)
-    symbols = ordered.symbols[: ordered.size]
+    symbols = ordered.array[: ordered.size]
     for reserved in (_END_OF_PHRASE, _PADDING):
         if reserved in symbols:
             raise PfpError(
@@ -120,7 +120,7 @@ def _read_dictionary(path: Path) -> Dictionary:
 
 def _window_numbers(dictionary: Dictionary) -> tuple[Ints, Ints]:
     """Each phrase's first and last window, numbered so that equal windows have equal numbers."""
-    windows = np.lib.stride_tricks.sliding_window_view(dictionary.symbols, dictionary.overlap)
+    windows = np.lib.stride_tricks.sliding_window_view(dictionary.array, dictionary.overlap)
     places = np.concatenate((dictionary.starts[:-1], dictionary.starts[1:] - dictionary.overlap))
     _, numbers = np.unique(
         windows[places].view(f"V{dictionary.overlap}")[:, 0], return_inverse=True

@@ -224,11 +224,15 @@ class Stored:
                 yield name, count, sizes, offset
                 offset += sum(sizes)
 
+    def count(self, name: str) -> int:
+        """The length of an array."""
+        with self.decoding():
+            return sum(count for block, count, _ in self.metadata["blocks"] if block == name)
+
     def array(self, name: str, dtype: type[np.integer], spare: int = 0) -> Ints:
         """A whole array, followed by `spare` zeros."""
         with self.decoding():
-            total = sum(count for block, count, _ in self.metadata["blocks"] if block == name)
-            values, at = np.zeros(total + spare, dtype), 0
+            values, at = np.zeros(self.count(name) + spare, dtype), 0
         for block in self.blocks(name, dtype):
             values[at : at + len(block)] = block
             at += len(block)

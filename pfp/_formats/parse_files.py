@@ -1,6 +1,8 @@
 """Our files of a parse: as it was made, and sorted."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from math import inf
 from types import SimpleNamespace
 from typing import Any, BinaryIO
 
@@ -10,11 +12,14 @@ from pfp._base.arrays import offsets_of
 from pfp._base.types import Bytes, Ints, StrPath
 from pfp._bwt.build import SortedParse
 from pfp._formats.catalog import read_catalog, write_catalog
-from pfp._formats.container import Stored, Writer
+from pfp._formats.container import BLOCK, Stored, Writer
+from pfp._kernels.packed import Packed, packs_well
 from pfp._kernels.strings import SLACK
+from pfp._kernels.symbols import Symbols
 from pfp._model.options import ParseOptions
 from pfp._model.runs import Runs
 from pfp._parse.model import Dictionary, Parse
+from pfp._system.memory import Budget
 
 
 def write_parse(stream: BinaryIO, parse: Parse, **metadata: Any) -> None:
@@ -34,12 +39,12 @@ def read_options(stored: Stored) -> ParseOptions:
         )
 
 
-def read_parse(stored: Stored) -> Parse:
+def read_parse(stored: Stored, budget: Budget) -> Parse:
     options = read_options(stored)
-    phrases = _read_dictionary(stored, "phrase", np.uint8, options.w)
+    phrases = _read_dictionary(stored, "phrase", np.uint8, options.w, budget.packed_from)
     groups = _read_dictionary(stored, "group", np.uint32, 1)
     sequence = stored.array("sequence", np.uint32)
-    _require_all_used(stored, groups.symbols[: groups.size], len(phrases))
+    _require_all_used(stored, groups.array[: groups.size], len(phrases))
     _require_all_used(stored, sequence, len(groups))
     ranks = _read_ranks(stored, len(phrases))
     return Parse(phrases, ranks, groups, sequence, options, read_catalog(stored))
@@ -48,8 +53,8 @@ def read_parse(stored: Stored) -> Parse:
 class KeptText:
     """The text of a kept parse, as a source."""
 
-    def __init__(self, path: StrPath) -> None:
-        self.parse = read_parse(Stored.read(path, "parse"))
+    def __init__(self, path: StrPath, budget: Budget) -> None:
+        self.parse = read_parse(Stored.read(path, "parse"), budget)
         self.size_hint: int | None = self.parse.catalog.n
         _, self.options, self.records = self.parse.catalog
 
@@ -60,7 +65,8 @@ class KeptText:
 def write_sorted(stream: BinaryIO, parse: SortedParse) -> None:
     writer = Writer(stream, "sorted")
     # As they are, so that the emitting jobs of a node map one copy.
-    writer.add_table("phrase_table", [parse.phrases.symbols[: parse.phrases.size + SLACK]])
+    table = chain(parse.phrases.stretches(BLOCK), [np.zeros(SLACK, np.uint8)])
+    writer.add_table("phrase_table", table)
     writer.add("phrase_lengths", np.diff(parse.phrases.starts))
     writer.add("ranks", parse.ranks)
     for name, column in zip(Runs._fields, parse.parse_bwt, strict=True):
@@ -82,22 +88,36 @@ def read_sorted(stored: Stored) -> SortedParse:
 
 
 def _write_dictionary(writer: Writer, name: str, dictionary: Dictionary) -> None:
-    writer.add(f"{name}_symbols", dictionary.symbols[: dictionary.size])
+    for symbols in dictionary.stretches(BLOCK):
+        writer.add(f"{name}_symbols", symbols)
     writer.add(f"{name}_lengths", np.diff(dictionary.starts))
 
 
 def _read_dictionary(
-    stored: Stored, name: str, dtype: type[np.integer], overlap: int
+    stored: Stored, name: str, dtype: type[np.integer], overlap: int, packed_from: float = inf
 ) -> Dictionary:
+    symbols: Symbols
     if stored.has(f"{name}_table"):
         symbols = _as_if_writable(stored.table(f"{name}_table", dtype))
+        size = len(symbols) - SLACK
     else:
-        symbols = stored.array(f"{name}_symbols", dtype, spare=SLACK)
+        size, blocks = stored.count(f"{name}_symbols"), stored.blocks(f"{name}_symbols", dtype)
+        if size and size >= packed_from and packs_well(first := next(blocks)):
+            symbols = _packed(chain([first], blocks), size)
+        else:
+            symbols = stored.array(f"{name}_symbols", dtype, spare=SLACK)
     lengths = stored.array(f"{name}_lengths", np.int64)
     dictionary = Dictionary(symbols, offsets_of(lengths), overlap)
-    fits = len(lengths) and 0 < overlap < lengths.min() and lengths.max() <= len(symbols)
-    stored.require(fits and dictionary.size + SLACK == len(symbols), f"its {name}s do not fit")
+    fits = len(lengths) and 0 < overlap < lengths.min() and lengths.max() <= size
+    stored.require(fits and dictionary.size == size, f"its {name}s do not fit")
     return dictionary
+
+
+def _packed(blocks: Iterable[Bytes], size: int) -> Packed:
+    packed, used = Packed.empty(size), 0
+    for block in blocks:
+        packed, used = packed.extended(used, block), used + len(block)
+    return packed
 
 
 def _as_if_writable(table: Ints) -> Ints:

@@ -13,7 +13,7 @@ import numpy as np
 from pfp._base.types import Bytes, Ints
 from pfp._index.ranks import Ranks, expect_block, expect_guide, step_back
 from pfp._index.steps import LANES
-from pfp._kernels.intrinsics import signed
+from pfp._kernels.intrinsics import prefetch, signed
 from pfp._kernels.jit import inline, kernel
 from pfp._model.runs import Runs
 
@@ -21,6 +21,7 @@ from pfp._model.runs import Runs
 CHECKPOINT = np.dtype([(name, np.int64) for name in ("position", "row", "above")])
 _LEAST_BITS, _MOST_CELL_BITS = 16, 21
 _CHUNK = 1 << 22
+_AHEAD = 24
 _WALK = np.dtype([(name, np.int64) for name in ("row", "skip", "below", "at", "begin")])
 
 
@@ -34,9 +35,11 @@ class CheckpointFinder:
     def __init__(self, n: int) -> None:
         self._n, self._bits, self._row = n, cell_bits(n), 0
         self._cells = np.zeros(((n >> self._bits) + 1, 2), CHECKPOINT)
+        # In 256ths of a cell, how far those lie from its other end. This stays in the cache.
+        self._reaches = np.zeros(self._cells.shape, np.uint8)
 
     def add(self, runs: Runs, above: Ints) -> None:
-        self._row = _offer(runs.lengths, runs.first, above, self._row, self._bits, self._cells)
+        self._row = _offer(runs, above, self._row, self._bits, self._reaches, self._cells)
 
     def checkpoints(self) -> Ints:
         cells = self._cells[self._cells["above"][:, 0] > 0]
@@ -49,14 +52,19 @@ class CheckpointFinder:
 
 
 @kernel
-def _offer(lengths: Ints, positions: Ints, above: Ints, row: int, bits: int, cells: Ints) -> int:
-    for run, position in enumerate(positions):
-        first, last = cells[position >> bits, 0], cells[position >> bits, 1]
-        if position < first.position or not first.above:
-            first.position, first.row, first.above = position, row, above[run] + 1
-        if position >= last.position:
-            last.position, last.row, last.above = position, row, above[run] + 1
-        row += lengths[run]
+def _offer(runs: Runs, above: Ints, row: int, bits: int, reaches: Bytes, cells: Ints) -> int:
+    for run, position in enumerate(runs.first):
+        prefetch(reaches, 2 * (runs.first[min(run + _AHEAD, len(above) - 1)] >> bits))
+        cell, reach = np.uint64(position >> bits), position << 8 >> bits & 255
+        if 255 - reach >= reaches[cell, 0] or reach >= reaches[cell, 1]:
+            first, last = cells[cell, 0], cells[cell, 1]
+            if position < first.position or not first.above:
+                first.position, first.row, first.above = position, row, above[run] + 1
+                reaches[cell, 0] = 255 - reach
+            if position >= last.position:
+                last.position, last.row, last.above = position, row, above[run] + 1
+                reaches[cell, 1] = reach
+        row += runs.lengths[run]
     return row
 
 

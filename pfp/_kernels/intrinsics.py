@@ -48,6 +48,18 @@ def load_word(_typing: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
+def store_word(_typing: Any, array: Any, index: Any, word: Any) -> Any:
+    """The inverse of `load_word`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = address_of(context, builder, signature.args[0], arguments[0], arguments[1], 8)
+        builder.store(arguments[2], builder.bitcast(address, ir.IntType(64).as_pointer()), align=1)
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64, types.uint64), generate
+
+
+@intrinsic
 def prefetch(_typing: Any, array: Any, index: Any) -> Any:
     """Start to load the cache line of flat element `index`, which may be out of bounds."""
 
@@ -124,6 +136,16 @@ def trailing_zeros(_typing: Any, word: Any) -> Any:
         return builder.cttz(arguments[0], cgutils.false_bit)
 
     return types.int64(types.int64), generate
+
+
+@intrinsic
+def leading_zeros(_typing: Any, word: Any) -> Any:
+    """How many of a uint64's highest bits are clear."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.ctlz(arguments[0], cgutils.false_bit)
+
+    return types.int64(types.uint64), generate
 
 
 @intrinsic

@@ -7,10 +7,12 @@ any module may import any kernel, and a job that runs none never pays.
 from collections.abc import Callable
 from functools import cache, cached_property, partial, update_wrapper
 from importlib import import_module
+from inspect import unwrap
 from threading import RLock
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Result = TypeVar("Result")
 
 # Without Numba's runtime a kernel cannot allocate, and pays for no reference counts.
 _OPTIONS: dict[str, Any] = {
@@ -36,6 +38,23 @@ def inline(function: Function) -> Function:
 def subroutine(function: Function) -> Function:
     """Compile a larger function that only kernels call."""
     return cast(Function, _Deferred(function, partial(_compiled, no_cpython_wrapper=True)))
+
+
+def unless_packed(for_packed: Any) -> Callable[[Callable[..., Result]], Callable[..., Result]]:
+    """Like `inline`, but where the first argument is no array, another function is compiled."""
+
+    def wrap(function: Callable[..., Any]) -> Any:
+        from numba import extending, types
+
+        options: Any = {**_OPTIONS, "forceinline": True}
+
+        @extending.overload(function, jit_options=options, strict=False)
+        def choose(*arguments: Any) -> Any:
+            return function if isinstance(arguments[0], types.Array) else unwrap(for_packed)
+
+        return function
+
+    return lambda function: _Deferred(function, wrap)
 
 
 def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:

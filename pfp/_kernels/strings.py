@@ -1,16 +1,17 @@
-"""Comparing and sorting strings that lie in one byte array, eight bytes at a time.
+"""Comparing and sorting strings that lie among the same symbols, eight bytes at a time.
 
 The strings are distinct and none is a prefix of another, so a comparison needs no lengths: it
-meets a difference before either ends. The array has SLACK spare bytes beyond the strings.
+meets a difference before either ends. SLACK spare bytes lie beyond the strings.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from pfp._base.types import Bytes, Ints
-from pfp._kernels.intrinsics import byte_swap, load_word
+from pfp._base.types import Ints
+from pfp._kernels.intrinsics import byte_swap
 from pfp._kernels.jit import inline, kernel, subroutine
+from pfp._kernels.symbols import Symbols, surely_equal, word_at
 
 SLACK = 8
 POSITION = 2**42 - 1  # the bits of a position that count; the others are carried along
@@ -26,7 +27,7 @@ def sort_scratch(count: int) -> SortScratch:
     return SortScratch(np.empty(count, np.uint64), np.empty((count // 2 + 1, 4), np.int64))
 
 
-def sorted_order(text: Bytes, positions: Ints, *, backward: bool = False) -> Ints:
+def sorted_order(text: Symbols, positions: Ints, *, backward: bool = False) -> Ints:
     """The order of the strings that start at these increasing positions, or end there."""
     # Each carries the top of its index along, so that a short search finds the rest.
     shift = max(len(positions).bit_length() - (63 - POSITION.bit_length()), 0)
@@ -47,23 +48,25 @@ def _find_indexes(order: Ints, positions: Ints, shift: int) -> None:
 
 
 @inline
-def _word(text: Bytes, position: int, depth: int, backward: bool) -> np.uint64:
+def _word(text: Symbols, position: int, depth: int, backward: bool) -> np.uint64:
     position &= POSITION
     if backward:
-        return load_word(text, position - depth - 8)
-    return byte_swap(load_word(text, position + depth))
+        return word_at(text, position - depth - 8)
+    return byte_swap(word_at(text, position + depth))
 
 
 @inline
-def _precedes(text: Bytes, left: int, right: int, depth: int, backward: bool) -> bool:
+def _precedes(text: Symbols, left: int, right: int, depth: int, backward: bool) -> bool:
     """Whether one string sorts before another with which it shares `depth` bytes."""
+    if not backward:
+        depth += surely_equal(text, (left & POSITION) + depth, (right & POSITION) + depth)
     while _word(text, left, depth, backward) == _word(text, right, depth, backward):
         depth += 8
     return bool(_word(text, left, depth, backward) < _word(text, right, depth, backward))
 
 
 @subroutine
-def count_before(text: Bytes, positions: Ints, mask: int, bound: int) -> int:
+def count_before(text: Symbols, positions: Ints, mask: int, bound: int) -> int:
     """How many sorted strings precede another, in time logarithmic in the answer."""
     low, high = 0, 1
     while high <= len(positions) and _precedes(text, positions[high - 1] & mask, bound, 0, False):
@@ -79,7 +82,7 @@ def count_before(text: Bytes, positions: Ints, mask: int, bound: int) -> int:
 
 
 @inline
-def _insertion_sort(text: Bytes, positions: Ints, depth: int, backward: bool) -> None:
+def _insertion_sort(text: Symbols, positions: Ints, depth: int, backward: bool) -> None:
     for index in range(1, len(positions)):
         position = positions[index]
         slot = index
@@ -111,7 +114,7 @@ def _push(stack: Ints, height: int, begin: int, end: int, depth: int, loaded: in
 
 
 @kernel
-def sort_strings(text: Bytes, positions: Ints, scratch: SortScratch, backward: bool) -> None:
+def sort_strings(text: Symbols, positions: Ints, scratch: SortScratch, backward: bool) -> None:
     """Multikey quicksort, in expected time k log k plus the k strings' distinguishing prefixes."""
     if len(positions) <= _FEW:
         _insertion_sort(text, positions, 0, backward)

@@ -174,12 +174,29 @@ class Edits(NamedTuple):
     alleles: Bytes
 
 
+AS_THEY_ARE = np.empty(0, np.uint8)
+
+
+class Strand(NamedTuple):
+    """Letters that are read through a table, in either direction, so that no copy is needed."""
+
+    letters: Bytes
+    table: Bytes  # each letter's symbol, or AS_THEY_ARE if they are also read forward
+    is_reversed: bool
+
+
 class EditedRecord(NamedTuple):
     """A record given as edits to a reference, so that its cost follows its variants."""
 
     name: str
     reference: Bytes  # one and the same object for all records of a contig
-    edits: Edits
+    edits: Edits  # to the strand
+    table: Bytes = AS_THEY_ARE
+    is_reversed: bool = False
+
+    @property
+    def strand(self) -> Strand:
+        return Strand(self.reference, self.table, self.is_reversed)
 
     def length(self) -> int:
         starts, ends, offsets, _ = self.edits

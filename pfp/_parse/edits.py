@@ -4,27 +4,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._base.types import Bytes, Ints
-from pfp._kernels.intrinsics import copy, prefetch, signed
+from pfp._base.types import Ints
+from pfp._kernels.intrinsics import prefetch, signed
 from pfp._kernels.jit import inline, kernel
 from pfp._kernels.strings import SLACK
-from pfp._model.edits import spell, spelled
-from pfp._model.text import EditedRecord, Edits
+from pfp._model.edits import read_strand, spell, spelled
+from pfp._model.text import EditedRecord, Edits, Strand
 from pfp._parse.scanner import Piece, Scanned, Scanner, note_unknown, room_for, scan
 from pfp._parse.table import UNKNOWN, Table, find
 from pfp._parse.triggers import Trigger, all_triggers
+
+_BLOCK = 1 << 18
 
 
 class Reference(NamedTuple):
     """A parsed contig. Its phrase k runs from the trigger at cuts[k] through the next."""
 
-    text: Bytes
+    text: Strand
     cuts: Ints
     phrases: Ints  # each is UNKNOWN until a haplotype, on any thread, has met it
 
 
-def parse_reference(text: Bytes, trigger: Trigger) -> Reference:
-    cuts = all_triggers(trigger, text, 0, len(text) - SLACK)
+def parse_reference(text: Strand, trigger: Trigger) -> Reference:
+    found, block = [np.empty(0, np.int64)], np.zeros(_BLOCK + trigger.window + SLACK, np.uint8)
+    for begin in range(0, len(text.letters), _BLOCK):
+        count = min(_BLOCK + trigger.window - 1, len(text.letters) - begin)
+        read_strand(text, begin, count, block, 0)
+        found.append(all_triggers(trigger, block, 0, count) + begin)
+    cuts = np.concatenate(found)
     return Reference(text, cuts, np.full(len(cuts), UNKNOWN, np.uint32))
 
 
@@ -33,18 +40,18 @@ def cut_edited(scanner: Scanner, reference: Reference, record: EditedRecord) -> 
     trigger, cuts, edits = scanner.trigger, reference.cuts, record.edits
     cut, edit = _next_intact(cuts, trigger.window, edits, 0, 0)
     if cut == len(cuts):
-        return Piece(spelled(record, 0, len(reference.text), 0, len(edits.starts)))
+        return Piece(spelled(record, 0, len(record.reference), 0, len(edits.starts)))
     head = spelled(record, 0, int(cuts[cut]) + trigger.window, 0, edit)
 
     phrases, capacity = -1, len(cuts) + len(edits.starts)
-    text_size = len(reference.text) + len(edits.alleles) + trigger.window * len(cuts) + SLACK
+    text_size = len(record.reference) + len(edits.alleles) + trigger.window * len(cuts) + SLACK
     while phrases < 0:
         room = room_for(capacity, np.empty(text_size, np.uint8))
         last_cut, last_edit, phrases, spans = _splice(
             scanner.table.arrays, trigger, reference, edits, cut, edit, room
         )
         capacity *= 2
-    tail = spelled(record, int(cuts[last_cut]), len(reference.text), last_edit, len(edits.starts))
+    tail = spelled(record, int(cuts[last_cut]), len(record.reference), last_edit, len(edits.starts))
     return Piece(head, room.first(phrases, spans), tail)
 
 
@@ -59,10 +66,13 @@ def _next_intact(cuts: Ints, window: int, edits: Edits, cut: int, edit: int) -> 
 
 
 @inline
-def _look_ahead(text: Bytes, edits: Edits, edit: int) -> None:
+def _look_ahead(text: Strand, edits: Edits, edit: int) -> None:
     if edit + 2 < len(edits.starts):
-        for offset in range(-128, 129, 64):
-            prefetch(text, edits.starts[edit + 2] + offset)
+        place = edits.starts[edit + 2]
+        for offset in range(-192, 193, 64):
+            prefetch(
+                text.letters, offset + (len(text.letters) - place if text.is_reversed else place)
+            )
 
 
 @kernel
@@ -89,9 +99,9 @@ def _splice(
         if edit == len(edits.starts) or edits.starts[edit] >= end:
             phrase = signed(known[cut])
             if phrase == UNKNOWN:
-                known[cut] = phrase = find(table, text, start, end)
+                read_strand(text, start, end - start, room.text, used)
+                known[cut] = phrase = find(table, room.text, used, used + end - start)
             if phrase == UNKNOWN:
-                copy(room.text, used, text, start, end - start)
                 spans = note_unknown(room, spans, used, used + end - start)
                 used += end - start
             room.phrases[phrases] = phrase

@@ -14,18 +14,19 @@ from pfp._parse.table import UNKNOWN
 from pfp._system.threads import ordered_map
 
 Part = Bytes | EditedRecord
+_BLOCK = 1 << 20
 
 
 def feed_parts(scanner: Scanner, parts: Iterable[Part], threads: int) -> Iterator[int]:
     """Parse the parts, and yield the length of each when it has been added."""
-    references: dict[int, Reference] = {}
+    references: dict[tuple[int, bool], Reference] = {}
 
     def cutter(part: Part) -> tuple[Callable[[], Piece], int]:
         if not isinstance(part, EditedRecord):
             return partial(scanner.cut, np.require(part, requirements=["C", "W"])), len(part)
-        key = id(part.reference)
+        key = id(part.reference), part.is_reversed
         if key not in references:
-            references[key] = parse_reference(part.reference, scanner.trigger)
+            references[key] = parse_reference(part.strand, scanner.trigger)
         return partial(cut_edited, scanner, references[key], part), part.length()
 
     for piece, length in ordered_map(lambda job: (job[0](), job[1]), map(cutter, parts), threads):
@@ -53,10 +54,12 @@ def feed_parse(scanner: Scanner, parse: Parse) -> None:
 
 
 def intern_phrases(scanner: Scanner, dictionary: Dictionary, phrases: Ints) -> Ints:
-    """Enter some phrases into the table. Returns the number of each, and UNKNOWN for the others."""
-    spans = np.column_stack((dictionary.starts[phrases], dictionary.starts[phrases + 1]))
-    interned = np.full(len(phrases), UNKNOWN, np.uint32)
-    scanner.table.intern(interned, dictionary.symbols, spans)
+    """Enter increasing phrases into the table. Returns their numbers, and UNKNOWN for others."""
     numbers = np.full(len(dictionary), UNKNOWN, np.uint32)
-    numbers[phrases] = interned
+    for share in dictionary.shares(_BLOCK):
+        chosen = phrases[slice(*np.searchsorted(phrases, share))]
+        part, interned = dictionary.select(chosen), np.full(len(chosen), UNKNOWN, np.uint32)
+        spans = np.column_stack((part.starts[:-1], part.starts[1:]))
+        scanner.table.intern(interned, part.array, spans)
+        numbers[chosen] = interned
     return numbers

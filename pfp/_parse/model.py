@@ -4,18 +4,22 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import cast
 
 import numpy as np
 
-from pfp._base.arrays import offsets_of
+from pfp._base.arrays import equal_shares, index_dtype, offsets_of
 from pfp._base.types import Bytes, Ints
-from pfp._kernels.intrinsics import copy
+from pfp._kernels.intrinsics import prefetch
 from pfp._kernels.jit import kernel
+from pfp._kernels.packed import Packed
 from pfp._kernels.strings import SLACK
+from pfp._kernels.symbols import Symbols, expect, read, stretch
 from pfp._model.options import ParseOptions
 from pfp._model.text import Catalog
 
 _BLOCK = 1 << 20
+_AHEAD = 8
 
 
 @dataclass(frozen=True)
@@ -26,7 +30,7 @@ class Dictionary:
     Consecutive phrases of a parse share `overlap` symbols.
     """
 
-    symbols: Ints
+    symbols: Symbols
     starts: Ints
     overlap: int
 
@@ -34,7 +38,7 @@ class Dictionary:
         return len(self.starts) - 1
 
     def __getitem__(self, phrase: int) -> Ints:
-        return self.symbols[self.starts[phrase] : self.starts[phrase + 1]]
+        return stretch(self.symbols, self.starts[phrase], self.starts[phrase + 1])
 
     @property
     def size(self) -> int:
@@ -44,12 +48,41 @@ class Dictionary:
         """How far each phrase moves a parse along its text."""
         return np.diff(self.starts) - self.overlap
 
+    @property
+    def is_packed(self) -> bool:
+        return isinstance(self.symbols, Packed)
+
+    @property
+    def bytes_in_memory(self) -> int:
+        return self.size // 4 if self.is_packed else self.size * self.symbols.itemsize
+
+    @property
+    def array(self) -> Ints:
+        """The symbols of a dictionary that is never packed, such as that of the groups."""
+        return cast(Ints, self.symbols)
+
+    def stretches(self, size: int) -> Iterator[Ints]:
+        """All the phrases' symbols, so many at a time."""
+        for begin in range(0, self.size, size):
+            yield stretch(self.symbols, begin, min(begin + size, self.size))
+
+    def shares(self, size: int) -> list[tuple[int, int]]:
+        """Ranges of phrases with about so many symbols each."""
+        return list(pairwise(equal_shares(self.starts, self.size // size + 1)))
+
     def select(self, phrases: Ints) -> "Dictionary":
-        """A copy of these phrases, in this order."""
-        starts = offsets_of(np.diff(self.starts)[phrases])
+        """A plain copy of these phrases, in this order."""
+        phrases = phrases.astype(np.int64, copy=False)
+        starts = offsets_of(self.starts[phrases + 1] - self.starts[phrases])
         symbols = np.zeros(starts[-1] + SLACK, self.symbols.dtype)
-        _gather(self.symbols, self.starts, phrases.astype(np.int64, copy=False), starts, symbols)
+        _gather(self.symbols, self.starts, phrases, starts, symbols)
         return Dictionary(symbols, starts, self.overlap)
+
+    def longer_than(self, length: int) -> Ints:
+        """The numbers of these phrases."""
+        blocks = range(0, len(self), _BLOCK)
+        lengths = (np.diff(self.starts[begin : begin + _BLOCK + 1]) for begin in blocks)
+        return np.flatnonzero(np.concatenate([block > length for block in lengths]))
 
     def spell(self, phrases: Ints) -> Iterator[Ints]:
         """What a sequence of phrases stands for, each without its closing overlap, in blocks."""
@@ -74,9 +107,23 @@ class Dictionary:
 
 
 @kernel
-def _gather(symbols: Ints, starts: Ints, phrases: Ints, places: Ints, out: Ints) -> None:
+def _gather(symbols: Symbols, starts: Ints, phrases: Ints, places: Ints, out: Ints) -> None:
     for index, phrase in enumerate(phrases):
-        copy(out, places[index], symbols, starts[phrase], places[index + 1] - places[index])
+        expect(symbols, starts[phrases[min(index + _AHEAD, len(phrases) - 1)]])
+        read(symbols, starts[phrase], places[index + 1] - places[index], out, places[index])
+
+
+@kernel
+def _sum_advances(members: Ints, starts: Ints, advances: Ints, distances: Ints) -> int:
+    largest = 0
+    for group in range(len(starts) - 1):
+        distance = distances[starts[group + 1] - 1] = 0
+        for member in range(starts[group + 1] - 2, starts[group] - 1, -1):
+            prefetch(advances, members[min(member + 4 * _AHEAD, len(members) - 1)])
+            distance += advances[members[member]]
+            distances[member] = distance
+        largest = max(largest, distance)
+    return largest
 
 
 @dataclass(frozen=True)
@@ -105,14 +152,19 @@ class Parse:
         """The first and the last phrase, which padding ends instead of a trigger."""
         return int(self.groups[self.sequence[0]][0]), int(self.groups[self.sequence[-1]][-2])
 
-    def reach(self) -> Ints:
-        """The length in the text of all the groups' symbols before each."""
-        return offsets_of(self.phrases.advances()[self.groups.symbols])
+    def distances(self) -> Ints:
+        """How far in the text each of the groups' symbols starts before the next group does."""
+        groups, advances = self.groups, self.phrases.advances()
+        distances = np.empty(groups.size, index_dtype(0))
+        needed = index_dtype(_sum_advances(groups.array, groups.starts, advances, distances))
+        if distances.dtype != needed:
+            distances = np.empty(groups.size, needed)
+            _sum_advances(groups.array, groups.starts, advances, distances)
+        return distances
 
-    def group_positions(self, reach: Ints) -> Ints:
+    def group_positions(self, distances: Ints) -> Ints:
         """Where each group of the sequence starts in the padded text, and last n + 1."""
-        advances = reach[self.groups.starts[1:] - 1] - reach[self.groups.starts[:-1]]
-        return offsets_of(advances[self.sequence])
+        return offsets_of(distances[self.groups.starts[:-1]][self.sequence])
 
     def phrase_blocks(self) -> Iterator[Ints]:
         """P as indexes into `phrases`."""

@@ -53,7 +53,9 @@ class _Grouper:
 
     def parse(self) -> tuple[Dictionary, Ints]:
         sequence = self.sequence.groups[: self.sequence.length]
-        return _as_dictionary(self.scanner.table, np.uint32, 1), sequence
+        spelled = _as_dictionary(self.scanner.table, _NUMBER_BYTES)
+        numbers, starts = spelled.array.view(np.uint32), spelled.starts // _NUMBER_BYTES
+        return Dictionary(numbers, starts, 1), sequence
 
     def _start(self) -> None:
         batch, self._waiting = np.frombuffer(self._waiting, np.uint8), bytearray()
@@ -71,7 +73,7 @@ class Parser:
 
     def dictionary(self) -> Dictionary:
         """The phrases so far, by number, until more text is fed."""
-        return _as_dictionary(self.scanner.table, np.uint8, self.options.w)
+        return _as_dictionary(self.scanner.table, self.options.w)
 
     def phrase_blocks(self) -> Iterator[Ints]:
         """The parse so far."""
@@ -104,12 +106,14 @@ class Parser:
 
         phrase_order, alphabetical, group_order = run_all(
             [
-                partial(_order_by_ending, phrases),
+                partial(_phrases_by_ending, phrases),
                 partial(sorted_order, phrases.symbols, phrases.starts[:-1]),
-                partial(_order_by_ending, groups),
+                partial(_groups_by_ending, groups),
             ],
             threads,
         )
+        ranks = inverse(alphabetical, np.uint32)[phrase_order]
+        del alphabetical
         release_freed_memory()
         renumbered = partial(_renumbered, groups, group_order, inverse(phrase_order, np.uint32))
         phrases, groups = run_all(
@@ -117,7 +121,7 @@ class Parser:
         )
         return Parse(
             phrases=phrases,
-            ranks=inverse(alphabetical, np.uint32)[phrase_order],
+            ranks=ranks,
             groups=groups,
             sequence=inverse(group_order, np.uint32)[sequence],
             options=self.options,
@@ -127,15 +131,18 @@ class Parser:
 
 def _renumbered(groups: Dictionary, order: Ints, numbers: Ints) -> Dictionary:
     groups = moved_into_order(groups, order, threads=1)
-    translate(groups.symbols, numbers)
+    translate(groups.array, numbers)
     return groups
 
 
-def _as_dictionary(table: PhraseTable, dtype: type[np.integer], overlap: int) -> Dictionary:
-    symbols, starts = table.arrays.symbols, table.arrays.starts[: table.count + 1]
-    return Dictionary(symbols.view(dtype), starts // np.dtype(dtype).itemsize, overlap)
+def _as_dictionary(table: PhraseTable, overlap: int) -> Dictionary:
+    return Dictionary(table.arrays.symbols, table.arrays.starts[: table.count + 1], overlap)
 
 
-def _order_by_ending(dictionary: Dictionary) -> Ints:
-    ends = dictionary.starts[1:] * dictionary.symbols.itemsize
-    return sorted_order(dictionary.symbols.view(np.uint8), ends, backward=True)
+def _phrases_by_ending(phrases: Dictionary) -> Ints:
+    return sorted_order(phrases.symbols, phrases.starts[1:], backward=True)
+
+
+def _groups_by_ending(groups: Dictionary) -> Ints:
+    ends = groups.starts[1:] * _NUMBER_BYTES
+    return sorted_order(groups.array.view(np.uint8), ends, backward=True)

@@ -18,10 +18,9 @@ def phrases_with(dictionary: Dictionary, symbols: bytes) -> Ints:
     """For each phrase, whether it holds one of these symbols."""
     holds = np.zeros(len(dictionary), np.bool_)
     table = bytes(byte in symbols for byte in range(256))
-    for begin in range(0, dictionary.size, _BLOCK):
-        block = dictionary.symbols[begin : min(begin + _BLOCK, dictionary.size)]
+    for number, block in enumerate(dictionary.stretches(_BLOCK)):
         places = np.flatnonzero(np.frombuffer(block.tobytes().translate(table), np.bool_))
-        holds[np.searchsorted(dictionary.starts, places + begin, "right") - 1] = True
+        holds[np.searchsorted(dictionary.starts, places + number * _BLOCK, "right") - 1] = True
     return holds
 
 
@@ -35,8 +34,10 @@ def feed_rewritten(
     """
     dictionary, touched = parse.phrases, touched.copy()
     touched[list(parse.outer_phrases())] = True
+    if dictionary.is_packed:
+        scanner.table.pack()
     # A table that grew later would be held twice for a moment. Unused room costs no memory.
-    scanner.table.reserve(len(dictionary), 2 * dictionary.size)
+    scanner.table.reserve(len(dictionary), 0 if dictionary.is_packed else 2 * dictionary.size)
     numbers, padding = None, 1
     for block in parse.phrase_blocks():
         for phrases, is_copied in _stretches(block, touched):

@@ -7,22 +7,25 @@ import numpy as np
 from pfp._base.arrays import with_room
 from pfp._base.errors import PfpError
 from pfp._base.types import Bytes, Ints
-from pfp._kernels.intrinsics import copy, count_ones, equal, load_word, prefetch, signed
+from pfp._kernels.intrinsics import count_ones, load_word, prefetch, signed
 from pfp._kernels.jit import inline, kernel, subroutine
+from pfp._kernels.packed import Packed
 from pfp._kernels.strings import SLACK
-from pfp._parse.moving import moved_to_larger
+from pfp._kernels.symbols import Symbols, append, expect, holds
+from pfp._parse.moving import moved_to_larger, moved_to_packed
 from pfp._parse.triggers import low_bytes
 
 UNKNOWN = 2**32 - 1
 MOST_PHRASES = UNKNOWN - 1
 _FACTOR = np.uint64(0xBF58476D1CE4E5B9)
 _HALF = np.uint64(32)
+_AT_ONCE = 16  # new phrases whose cache misses overlap
 
 
 class Table(NamedTuple):
     """A view of the first `known` phrases, which stays right while more are entered."""
 
-    symbols: Bytes  # the phrases end to end, with SLACK on both sides
+    symbols: Symbols  # the phrases end to end, with SLACK on both sides
     starts: Ints  # phrase i is symbols[starts[i]:starts[i + 1]]
     successors: Ints  # the last phrase to follow each, other than the one with the next number
     slots: Ints  # open addressing: a phrase's tag, then its number plus one
@@ -59,7 +62,15 @@ class PhraseTable:
         """Give each UNKNOWN in `phrases` its number; the k-th is text[spans[k, 0]:spans[k, 1]]."""
         if len(spans):
             self.reserve(len(spans), int((spans[:, 1] - spans[:, 0]).sum()))
-        self.arrays = self.arrays._replace(known=_intern(self.arrays, phrases, text, spans))
+        known = _intern(self.arrays, phrases, text, spans, np.empty(_AT_ONCE, np.uint32))
+        self.arrays = self.arrays._replace(known=known)
+
+    def pack(self) -> None:
+        """From now on, hold the symbols at two bits a base."""
+        symbols = self.arrays.symbols
+        if not isinstance(symbols, Packed):
+            packed = moved_to_packed(symbols[: SLACK + self.size])
+            self.arrays = self.arrays._replace(symbols=packed)
 
     def reserve(self, phrases: int, size: int) -> None:
         """Make room for so many more phrases, of this total length."""
@@ -71,7 +82,9 @@ class PhraseTable:
             slots = np.zeros(1 << (3 * count // 2).bit_length(), np.uint64)
             _rehash(self.arrays.slots, slots)
         self.arrays = Table(
-            moved_to_larger(symbols, used, used + size + SLACK),
+            symbols.with_room(used, size)
+            if isinstance(symbols, Packed)
+            else moved_to_larger(symbols, used, used + size + SLACK),
             with_room(starts, known + 1, count + 1),
             with_room(successors, known, count),
             slots,
@@ -96,7 +109,7 @@ def match_end(table: Table, phrase: int, text: Bytes, start: int, limit: int) ->
     """Where the phrase ends if text[start:limit] begins with it, else -1."""
     stored = table.starts[phrase]
     end = start + table.starts[phrase + 1] - stored
-    return end if end <= limit and equal(text, start, table.symbols, stored, end - start) else -1
+    return end if end <= limit and holds(table.symbols, stored, text, start, end - start) else -1
 
 
 @inline
@@ -156,19 +169,24 @@ def find(table: Table, text: Bytes, start: int, end: int) -> int:
 
 
 @inline
+def _expect_slots(table: Table, text: Bytes, spans: Ints, tags: Ints) -> None:
+    for index in range(len(spans)):
+        tags[index] = tag = _tag_of(text, spans[index, 0], spans[index, 1])
+        prefetch(table.slots, _first_slot(table.slots, tag))
+
+
+@inline
 def find_each(table: Table, text: Bytes, spans: Ints, phrases: Ints) -> None:
     """Like `find` for each of `phrases`, in stages so that their cache misses overlap."""
-    for index in range(len(phrases)):
-        phrases[index] = tag = _tag_of(text, spans[index, 0], spans[index, 1])
-        prefetch(table.slots, _first_slot(table.slots, tag))
+    _expect_slots(table, text, spans[: len(phrases)], phrases)
     for index in range(len(phrases)):
         tag = signed(phrases[index])
         phrases[index], _ = _candidate(table, table.known, tag, _first_slot(table.slots, tag))
         prefetch(table.starts, min(signed(phrases[index]), table.known))
     for index in range(len(phrases)):
         stored = table.starts[min(signed(phrases[index]), table.known)]
-        prefetch(table.symbols, stored)
-        prefetch(table.symbols, stored + spans[index, 1] - spans[index, 0] - 1)
+        expect(table.symbols, stored)
+        expect(table.symbols, stored + spans[index, 1] - spans[index, 0] - 1)
     for index in range(len(phrases)):
         phrase, start, end = signed(phrases[index]), spans[index, 0], spans[index, 1]
         if phrase != UNKNOWN and match_end(table, phrase, text, start, end) != end:
@@ -186,18 +204,19 @@ def _rehash(old: Ints, slots: Ints) -> None:
 
 
 @kernel
-def _intern(table: Table, phrases: Ints, text: Bytes, spans: Ints) -> int:
+def _intern(table: Table, phrases: Ints, text: Bytes, spans: Ints, tags: Ints) -> int:
     count, span, previous = table.known, 0, signed(UNKNOWN)
     for index in range(len(phrases)):
         phrase = signed(phrases[index])
         if phrase == UNKNOWN:
-            start, end = spans[span, 0], spans[span, 1]
+            if span % _AT_ONCE == 0:
+                _expect_slots(table, text, spans[span : span + _AT_ONCE], tags)
+            start, end, tag = spans[span, 0], spans[span, 1], signed(tags[span % _AT_ONCE])
             span += 1
-            tag = _tag_of(text, start, end)
             phrase, slot = _probe(table, count, tag, text, start, end)
             if phrase == UNKNOWN:
                 phrase, count = count, count + 1
-                copy(table.symbols, table.starts[phrase], text, start, end - start)
+                append(table.symbols, table.starts[phrase], text, start, end - start)
                 table.starts[count] = table.starts[phrase] + end - start
                 table.successors[phrase] = UNKNOWN
                 table.slots[slot] = np.uint64(tag) << _HALF | np.uint64(count)

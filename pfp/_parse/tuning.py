@@ -6,22 +6,26 @@ of a larger p are among those of a smaller, so a parse is refined from its dicti
 
 import math
 from dataclasses import replace
-from itertools import chain, pairwise
+from itertools import chain
 
 import numpy as np
 
-from pfp._base.arrays import equal_shares, offsets_of
+from pfp._base.arrays import offsets_of
 from pfp._base.types import Bytes, Ints
 from pfp._kernels.intrinsics import signed
 from pfp._kernels.jit import kernel
+from pfp._kernels.strings import SLACK
+from pfp._kernels.symbols import stretch
 from pfp._parse.model import Dictionary
-from pfp._parse.moving import give_back
+from pfp._parse.moving import give_back_phrases
 from pfp._parse.parser import Parser
 from pfp._parse.table import UNKNOWN, hash_of
 from pfp._parse.triggers import Trigger, next_triggers, trigger_for
 from pfp._system.threads import ordered_map
 
 MODULI = (256, 64, 32)  # each divides those before it, as Big-BWT's trigger needs
+# Finer than this, the tables of a packed dictionary's phrases would far outweigh its symbols.
+_PACKED_MODULI = (256, 128)
 _FIRST_LOOK = 1 << 22  # bytes of dictionary
 _BLOCK = 1 << 20
 _SAMPLE_BITS = 5
@@ -36,7 +40,8 @@ class Tuner:
     def better_modulus(self, parser: Parser, n: int) -> int | None:
         """A smaller p that promises a quicker build, given a parser that has read n symbols."""
         dictionary, p = parser.dictionary(), int(parser.options.p)
-        if p == MODULI[-1] or not self._is_time_to_look(dictionary.size, n):
+        moduli = _PACKED_MODULI if dictionary.is_packed else MODULI
+        if p <= moduli[-1] or not self._is_time_to_look(dictionary.size, n):
             return None
         self._size_seen, self._n_seen = dictionary.size, n
         growth = max(self._size_hint / n, 1)
@@ -47,7 +52,7 @@ class Tuner:
             return distinct * math.sqrt(growth) + _PARSE_COST * n / modulus * growth
 
         costs = {p: 0.9 * cost(dictionary.size, len(dictionary), p)}
-        for modulus in (modulus for modulus in MODULI if modulus < p):
+        for modulus in (modulus for modulus in moduli if modulus < p):
             if cost(dictionary.size * modulus / p, len(dictionary), modulus) < costs[p]:  # at best
                 trigger = trigger_for(replace(parser.options, p=modulus))
                 costs[modulus] = cost(*estimated_size(dictionary, trigger, parser.threads), modulus)
@@ -60,25 +65,24 @@ class Tuner:
         return size >= _FIRST_LOOK and (size >= factor * self._size_seen or n >= 4 * self._n_seen)
 
 
-def _blocks(dictionary: Dictionary) -> list[tuple[int, int]]:
-    return list(pairwise(equal_shares(dictionary.starts, dictionary.size // _BLOCK + 1)))
-
-
-def _cut(dictionary: Dictionary, low: int, high: int, trigger: Trigger) -> tuple[Ints, Ints]:
-    """The spans of the finer phrases within some phrases, and how many each has."""
-    starts, counts = dictionary.starts[low : high + 1], np.empty(high - low, np.int64)
-    spans = np.empty((starts[-1] - starts[0], 2), np.int64)  # unused room costs no memory
-    return spans[: _find_spans(dictionary.symbols, starts, trigger, spans, counts)].copy(), counts
+def _cut(dictionary: Dictionary, low: int, high: int, trigger: Trigger) -> tuple[Bytes, Ints, Ints]:
+    """The symbols of some phrases, the spans of the finer phrases there, and how many each has."""
+    begin, end = dictionary.starts[[low, high]]
+    symbols = stretch(dictionary.symbols, begin, end + SLACK)
+    starts, counts = dictionary.starts[low : high + 1] - begin, np.empty(high - low, np.int64)
+    spans = np.empty((end - begin, 2), np.int64)  # unused room costs no memory
+    return symbols, spans[: _find_spans(symbols, starts, trigger, spans, counts)].copy(), counts
 
 
 def estimated_size(dictionary: Dictionary, trigger: Trigger, threads: int) -> tuple[int, int]:
     """The bytes and the phrases of the finer dictionary, from a sample chosen by hash."""
 
     def sample(block: tuple[int, int]) -> Ints:
-        spans, _ = _cut(dictionary, *block, trigger)
-        return spans[: _keep_sample(dictionary.symbols, spans, _SAMPLE_BITS)].copy()
+        symbols, spans, _ = _cut(dictionary, *block, trigger)
+        return spans[: _keep_sample(symbols, spans, _SAMPLE_BITS)].copy()
 
-    hashes, lengths = np.concatenate(list(ordered_map(sample, _blocks(dictionary), threads))).T
+    samples = ordered_map(sample, dictionary.shares(_BLOCK), threads)
+    hashes, lengths = np.concatenate(list(samples)).T
     distinct = lengths[np.unique(hashes, return_index=True)[1]]
     return int(distinct.sum()) << _SAMPLE_BITS, len(distinct) << _SAMPLE_BITS
 
@@ -88,15 +92,17 @@ def refined(parser: Parser, modulus: int) -> Parser:
     threads, dictionary = parser.threads, parser.dictionary()
     finer = Parser(replace(parser.options, p=modulus), threads)
     numbers, counts = [], []
-    blocks = _blocks(dictionary)
+    if dictionary.is_packed:
+        finer.scanner.table.pack()
+    blocks = dictionary.shares(_BLOCK)
     cuts = ordered_map(
         lambda block: _cut(dictionary, *block, finer.scanner.trigger), blocks, threads
     )
-    for (low, high), (spans, sizes) in zip(blocks, cuts, strict=True):
+    for (low, high), (symbols, spans, sizes) in zip(blocks, cuts, strict=True):
         numbers.append(np.full(len(spans), UNKNOWN, np.uint32))
         counts.append(sizes)
-        finer.scanner.table.intern(numbers[-1], dictionary.symbols, spans)
-        give_back(dictionary.symbols[dictionary.starts[low] : dictionary.starts[high]])
+        finer.scanner.table.intern(numbers[-1], symbols, spans)
+        give_back_phrases(dictionary, low, high)
     expansions = Dictionary(np.concatenate(numbers), offsets_of(np.concatenate(counts)), 0)
     for phrases in chain.from_iterable(map(expansions.spell, parser.phrase_blocks())):
         finer.scanner.commit_known(phrases)

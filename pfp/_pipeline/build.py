@@ -74,7 +74,8 @@ def build(origin: Origin, sinks: Sinks, settings: Settings, stats: Stats) -> Non
 @contextmanager
 def open_origin(origin: Inputs | FromParse, settings: Settings) -> Iterator[TextSource]:
     if isinstance(origin, FromParse):
-        yield KeptText(origin.path) if origin.is_kept() else ParsedText(origin.path)
+        budget = Budget(settings.max_memory)
+        yield KeptText(origin.path, budget) if origin.is_kept() else ParsedText(origin.path)
     else:
         with open_source(origin, settings.text, settings.threads) as source:
             yield source

@@ -121,7 +121,7 @@ class _Text:
         self._tool, self.checksum = tool, ""
         if isinstance(origin, FromParse):
             stored = Stored.read(origin.path, "parse")
-            self.parse, self.checksum = read_parse(stored), stored.checksum
+            self.parse, self.checksum = read_parse(stored, budget), stored.checksum
             _require_exportable(self.parse, tool, origin.path)
         else:
             with _open_strands(origin, settings, both=tool.both_strands) as source:
@@ -138,7 +138,9 @@ class _Text:
         spelling, phrases = self._tool.spelling(self.catalog), self.parse.phrases
         if not spelling.changes_newlines and not phrases_with(phrases, OTHER_LETTERS).any():
             return
-        budget.reserve(phrases.size + _PHRASE_BYTES * len(phrases), f"{self._tool.name}'s text")
+        budget.reserve(
+            phrases.bytes_in_memory + _PHRASE_BYTES * len(phrases), f"{self._tool.name}'s text"
+        )
         parser = Parser(self.parse.options, threads)
         touched = phrases_with(phrases, OTHER_LETTERS + b"\n")
         feed_rewritten(parser.scanner, self.parse, touched, spelling)

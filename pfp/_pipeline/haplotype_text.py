@@ -10,9 +10,18 @@ import numpy as np
 from pfp import _variants
 from pfp._base.errors import UsageError
 from pfp._base.types import Bytes, Ints, StrPath
-from pfp._model.alphabet import is_rna, refuse_protein, reverse_complement, symbol_table
+from pfp._model.alphabet import (
+    AMINO_ACIDS_ONLY,
+    is_rna,
+    refuse_protein,
+    reverse_complement,
+    symbol_table,
+)
 from pfp._model.edits import EditedSource
 from pfp._model.text import EditedRecord, Edits, Records, TextOptions
+
+_BLOCK = 1 << 20
+_TELLING = AMINO_ACIDS_ONLY + b"TU"  # the letters that say what the other strand is
 
 
 @dataclass(frozen=True)
@@ -55,7 +64,7 @@ def open_haplotype_text(
 class _Contig(NamedTuple):
     original: Bytes  # kept, so that its identity is not given to another array
     dropped: Ints
-    strands: list[Bytes]  # as in the text, with the separator
+    letters: Bytes  # without those
     is_rna: bool
 
 
@@ -65,7 +74,6 @@ class HaplotypeText(EditedSource):
         self.size_hint: int | None = haplotypes.size_hint * (1 + options.reverse_complements)
         self._haplotypes = haplotypes
         self._table = symbol_table(options)
-        self._separator = np.full(int(options.separators), ord("\n"), np.uint8)
         self._contigs: dict[int, _Contig] = {}
 
     def edited(self) -> Iterator[EditedRecord]:
@@ -79,27 +87,40 @@ class HaplotypeText(EditedSource):
         alleles, dropped = self._spelled(letters)
         starts, ends = _shifted(starts, contig.dropped), _shifted(ends, contig.dropped)
         edits = Edits(starts, ends, _shifted(offsets, dropped), alleles)
-        forward = EditedRecord(record.name, contig.strands[0], edits)
-        self.records.append(record.name, forward.length() - len(self._separator), genome)
-        yield forward
+        forward = EditedRecord(record.name, contig.letters, edits, self._table)
+        self.records.append(record.name, forward.length(), genome)
+        yield self._ended(forward)
         if self.options.reverse_complements:
-            length = len(forward.reference) - len(self._separator)
-            yield EditedRecord(
-                record.name, contig.strands[1], _mirrored(edits, length, contig.is_rna)
-            )
+            mirrored = _mirrored(edits, len(contig.letters), contig.is_rna)
+            table = reverse_complement(self._table, rna=contig.is_rna)[::-1].copy()
+            yield self._ended(EditedRecord(record.name, contig.letters, mirrored, table, True))
+
+    def _ended(self, record: EditedRecord) -> EditedRecord:
+        """With the separator as a last insertion."""
+        if not self.options.separators:
+            return record
+        end, (starts, ends, offsets, alleles) = len(record.reference), record.edits
+        alleles = np.append(alleles, np.uint8(ord("\n")))
+        starts, ends = np.append(starts, end), np.append(ends, end)
+        return record._replace(edits=Edits(starts, ends, np.append(offsets, len(alleles)), alleles))
 
     def _contig(self, record: EditedRecord) -> _Contig:
         reference = record.reference
         if id(reference) not in self._contigs:
-            bases, dropped = self._spelled(reference)
-            strands, rna = [bases], False
+            drops, present = [np.empty(0, np.int64)], set[int]()
+            for begin in range(0, len(reference), _BLOCK):
+                symbols, dropped = self._spelled(reference[begin : begin + _BLOCK])
+                drops.append(dropped + begin)
+                present.update(filter(symbols.tobytes().__contains__, _TELLING))
             if self.options.reverse_complements:
-                letters = bases.tobytes()
-                refuse_protein(letters, f"{self._haplotypes.reference}: record {record.name}")
-                rna = is_rna(letters)
-                strands.append(reverse_complement(bases, rna=rna))
-            ended = [np.concatenate((strand, self._separator)) for strand in strands]
-            self._contigs[id(reference)] = _Contig(reference, dropped, ended, rna)
+                refuse_protein(
+                    bytes(present), f"{self._haplotypes.reference}: record {record.name}"
+                )
+            dropped = np.concatenate(drops)
+            letters = np.delete(reference, dropped) if len(dropped) else reference
+            self._contigs[id(reference)] = _Contig(
+                reference, dropped, letters, is_rna(bytes(present))
+            )
         return self._contigs[id(reference)]
 
     def _spelled(self, letters: Bytes) -> tuple[Bytes, Ints]:

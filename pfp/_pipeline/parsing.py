@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from pfp._base.types import StrPath
 from pfp._formats import bigbwt
+from pfp._kernels.packed import packs_well
 from pfp._model.edits import EditedSource
 from pfp._model.options import ParseOptions
 from pfp._model.text import Catalog, Records, TextOptions, TextSource
@@ -44,8 +45,11 @@ class Collection:
         )
         self._text_options, self._threads, self._budget = text_options, threads, budget
         self._n, self._records = 0, Records()
+        self._next_look = budget.packed_from
 
     def add_parse(self, parse: Parse) -> None:
+        if parse.phrases.is_packed:
+            self._parser.scanner.table.pack()
         feed_parse(self._parser.scanner, parse)
         self._records.extend(parse.catalog.records)
         self._grew(parse.catalog.n)
@@ -83,8 +87,16 @@ class Collection:
         self._n += length
         if self._check_length:
             self._check_length(self._n)
+        self._pack_if_large()
         need = _LATER_KERNELS + self._parser.memory_to_finish()
         self._budget.reserve(need, f"the BWT of the first {self._n:,} symbols")
+
+    def _pack_if_large(self) -> None:
+        dictionary = self._parser.dictionary()
+        if not dictionary.is_packed and dictionary.size >= self._next_look:
+            self._next_look = 2 * dictionary.size
+            if packs_well(dictionary.array[: dictionary.size]):
+                self._parser.scanner.table.pack()
 
 
 def parse_source(

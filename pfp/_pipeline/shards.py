@@ -53,14 +53,15 @@ def merge_shards(
         collection = Collection(read_options(stored), read_catalog(stored).options, threads, budget)
         del stored
         for path in ordered:
-            collection.add_parse(read_parse(Stored.read(path, "parse")))
+            collection.add_parse(read_parse(Stored.read(path, "parse"), budget))
         write_parse(stream, collection.finish())
 
 
 def add_to_parse(kept: StrPath, inputs: Inputs, output: StrPath, settings: Settings) -> None:
     """Append inputs to a kept parse. They are read with its options, unless others contradict."""
     with open_output(output, [kept, *paths_of(inputs)]) as stream:
-        parse = read_parse(Stored.read(kept, "parse"))
+        budget = Budget(settings.max_memory)
+        parse = read_parse(Stored.read(kept, "parse"), budget)
         options = parse.catalog.options
         for name, value in asdict(settings.text).items():
             if value not in (getattr(options, name), getattr(TextOptions(), name)):
@@ -73,9 +74,7 @@ def add_to_parse(kept: StrPath, inputs: Inputs, output: StrPath, settings: Setti
                     f"{kept}: its format is {options.format}, "
                     f"but the input's is {source.options.format}"
                 )
-            collection = Collection(
-                parse.options, options, settings.threads, Budget(settings.max_memory)
-            )
+            collection = Collection(parse.options, options, settings.threads, budget)
             collection.add_parse(parse)
             del parse
             collection.add_source(source)
@@ -86,7 +85,7 @@ def sort_kept_parse(
     path: StrPath, output: StrPath, *, samples: bool, threads: int, budget: Budget
 ) -> None:
     with open_output(output, [path]) as stream:
-        parse = read_parse(Stored.read(path, "parse"))
+        parse = read_parse(Stored.read(path, "parse"), budget)
         write_sorted(stream, sort_parse(parse, samples=samples, threads=threads, budget=budget))
 
 

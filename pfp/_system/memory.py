@@ -12,7 +12,7 @@ from pfp._system.allocator import release_freed_memory
 
 MB = 10**6
 _UNITS = {"": 1, "K": 10**3, "M": MB, "G": 10**9, "T": 10**12}
-_MOST_PASSES = 64
+_PACKED_FROM = 1 << 28  # symbols
 _UNTIDY = 1.05  # growth, of which much may be freed memory that the allocator keeps
 _SMALLEST_WORKSPACE = 4 * MB
 _USUAL_WORKSPACE = 16 * MB
@@ -73,6 +73,11 @@ class Budget:
         self._limit = _machine_memory() if limit is None else parse_size(limit)
         self._tidy = _resident()
 
+    @property
+    def packed_from(self) -> int:
+        """The size from which a dictionary of DNA is worth packing."""
+        return min(_PACKED_FROM, self._limit // 16)
+
     def reserve(self, size: int, purpose: str, advice: str = _ADVICE) -> int:
         """Refuse work that needs `size` more bytes than are left; else return what is left."""
         in_use = _resident()
@@ -87,10 +92,10 @@ class Budget:
             )
         return self._limit - in_use
 
-    def workspace(self, dictionary_size: int, wanted: int, threads: int) -> int:
-        """The bytes for a pass of the dictionary's sort, which takes 8 a suffix in all."""
+    def workspace(self, least: int, wanted: int, threads: int) -> int:
+        """The bytes for a pass of the dictionary's sort."""
         release_freed_memory()
         buffers = _WRITER_BUFFERS + _THREAD_BUFFERS * threads
-        least = max(8 * dictionary_size // _MOST_PASSES, _SMALLEST_WORKSPACE)
+        least = max(least, _SMALLEST_WORKSPACE)
         left = self.reserve(buffers + least, "sorting the dictionary") - buffers
         return min(max(wanted, _USUAL_WORKSPACE), left)

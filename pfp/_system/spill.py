@@ -9,6 +9,7 @@ import numpy as np
 
 from pfp._base.errors import PfpError
 from pfp._base.types import Ints
+from pfp._system.allocator import discard
 
 _IN_MEMORY = 1 << 21  # bytes
 
@@ -74,3 +75,13 @@ class Spill:
     def __iter__(self) -> Iterator[Ints]:
         for number, (_, count, dtype) in enumerate(self._arrays):
             yield self.read_into(np.empty(count, dtype), number)
+
+
+@contextmanager
+def parked(values: Ints) -> Iterator[None]:
+    """Keep an array on disk for a while, in which it takes no memory and must not be used."""
+    spill = Spill()
+    spill.add(values)
+    discard(values.ctypes.data, values.nbytes)
+    yield
+    spill.read_into(values, 0)

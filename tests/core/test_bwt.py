@@ -91,7 +91,7 @@ def test_dna_with_a_few_other_symbols(seed, others, w, p, sizes):
     """Long enough for the two-bit code and the vector kernels, which tiny texts do not reach."""
     text = others.join(oracles.variations(seed, 700, 3)) + oracles.random_bases(300, seed)
     with shrunk.using(
-        {**sizes, "_bwt.suffixes.LONGEST_SHORT": 400, "_bwt.suffixes.BUCKET_SIZE": 4 + seed % 400}
+        {**sizes, "_bwt.long.LONGEST_SHORT": 400, "_bwt.suffixes.BUCKET_SIZE": 4 + seed % 400}
     ):
         assert pfp.bwt(text, w=w, p=p, threads=2) == by_divsufsort(text)
 

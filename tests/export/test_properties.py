@@ -30,7 +30,7 @@ SIZES = {
     "_parse.model._BLOCK": [1000, 37],
     "_parse.rewriting._FEWEST_COPIED": [1, 4, 256],
     "_parse.rewriting._BLOCK": [1000, 50],
-    "_bwt.suffixes.LONGEST_SHORT": [2048, 15, 6],
+    "_bwt.long.LONGEST_SHORT": [2048, 15, 6],
     "_bwt.suffixes.BUCKET_SIZE": [10_000, 200, 20],
     "_export.pieces._PIECES_AT_ONCE": [1000, 30],
     "_export.fmd._BLOCKS_AT_ONCE": [1000, 2],

@@ -1,0 +1,96 @@
+"""A dictionary's long suffixes, which are sorted by induction and merged with the short ones.
+
+Comparing them would be quadratic on a long run or tandem repeat.
+"""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from pfp._base.arrays import index_dtype
+from pfp._base.types import Ints
+from pfp._bwt.induced import suffix_array
+from pfp._bwt.trie import Trie, owned_end
+from pfp._kernels.intrinsics import copy
+from pfp._kernels.jit import kernel
+from pfp._kernels.strings import POSITION, count_before
+from pfp._kernels.symbols import Symbols
+from pfp._parse.model import Dictionary
+
+LONGEST_SHORT = 4096  # bytes
+_SLICE = 1 << 16
+
+
+def in_slices(positions: Ints) -> Iterator[Ints]:
+    for begin in range(0, len(positions), _SLICE):
+        yield positions[begin : begin + _SLICE].astype(np.int64)
+
+
+def sort_by_induction(
+    trie: Trie, phrases: Ints, text: Ints, alphabet_size: int, longer_than: int
+) -> Ints:
+    """The positions of the long suffixes that `phrases` own; `text` is those phrases, joined."""
+    order = suffix_array(text, alphabet_size)
+    places = np.full(len(text), -1, trie.phrases["start"].dtype)
+    _mark_owned(trie, phrases, longer_than, places)
+    order = order.astype(np.promote_types(order.dtype, places.dtype), copy=False)
+    return order[: _keep_marked(order, places)]
+
+
+@kernel
+def _mark_owned(trie: Trie, phrases: Ints, longer_than: int, places: Ints) -> None:
+    at = 0
+    for phrase in phrases:
+        start, end = trie.phrases[phrase].start, trie.phrases[phrase + 1].start
+        for position in range(start, min(owned_end(trie, phrase), end - longer_than)):
+            places[at + position - start] = position
+        at += end - start
+
+
+@kernel
+def _keep_marked(order: Ints, places: Ints) -> int:
+    kept = 0
+    for row in range(len(order)):
+        place = places[order[row]]
+        order[kept] = place
+        kept += place >= 0
+    return kept
+
+
+def with_long(symbols: Symbols, short: Ints, long: Iterable[Ints]) -> Iterator[Ints]:
+    """Merge sorted suffixes of both kinds."""
+    for part in long:
+        merged = np.empty(len(short) + len(part), np.int64)
+        taken = _merge(symbols, short, part, merged)
+        short = short[taken:]
+        yield merged[: taken + len(part)]
+    yield short
+
+
+def memory_for_long(dictionary: Dictionary) -> int:
+    """The bytes that sorting the long phrases takes: a copy, its order, and places."""
+    size, width = dictionary.symbols.itemsize, np.dtype(index_dtype(dictionary.size)).itemsize
+    long = dictionary.longer_than(LONGEST_SHORT // size)
+    return int((dictionary.starts[long + 1] - dictionary.starts[long]).sum()) * (size + 2 * width)
+
+
+def sort_long(dictionary: Dictionary, trie: Trie) -> Ints:
+    phrases = dictionary.longer_than(LONGEST_SHORT)
+    long = dictionary.select(phrases)
+    return sort_by_induction(trie, phrases, long.array[: long.size], 256, LONGEST_SHORT)
+
+
+@kernel
+def _merge(symbols: Symbols, short: Ints, long: Ints, out: Ints) -> int:
+    """Merge until the long suffixes end; return the short ones used. Each comparison has one."""
+    shorts, longs = 0, 0
+    while longs < len(long):
+        count = count_before(symbols, short[shorts:], POSITION, long[longs])
+        copy(out, shorts + longs, short, shorts, count)
+        shorts += count
+        count = len(long) - longs
+        if shorts < len(short):
+            count = count_before(symbols, long[longs:], POSITION, short[shorts])
+        copy(out, shorts + longs, long, longs, count)
+        longs += count
+    return shorts

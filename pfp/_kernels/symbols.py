@@ -1,0 +1,120 @@
+"""Reading a dictionary's symbols, which lie in a plain array or are packed.
+
+A kernel that reads them only through these functions is compiled for each form that it is given.
+"""
+
+from typing import TypeAlias
+
+import numpy as np
+
+from pfp._base.types import Bytes, Ints
+from pfp._kernels import packed
+from pfp._kernels.intrinsics import copy, equal, leading_zeros, load_word, prefetch, signed
+from pfp._kernels.jit import kernel, unless_packed
+from pfp._kernels.packed import Packed, bases_at, is_mixed, is_pure, spell_bases
+
+Symbols: TypeAlias = Ints | Packed
+
+
+def stretch(symbols: Symbols, begin: int, end: int) -> Ints:
+    """symbols[begin:end] as a plain array."""
+    if not isinstance(symbols, Packed):
+        return symbols[begin:end]
+    out = np.empty(end - begin, np.uint8)
+    _unpack(symbols, int(begin), out)
+    return out
+
+
+def symbols_at(symbols: Symbols, positions: Ints) -> Ints:
+    if not isinstance(symbols, Packed):
+        return symbols[positions]
+    out = np.empty(len(positions), np.uint8)
+    _pick(symbols, positions, out)
+    return out
+
+
+@kernel
+def _unpack(text: Packed, begin: int, out: Bytes) -> None:
+    packed.unpack(text, begin, len(out), out, 0)
+
+
+@kernel
+def _pick(text: Packed, positions: Ints, out: Bytes) -> None:
+    for index, position in enumerate(positions):
+        out[index] = packed.symbol_at(text, signed(position))
+
+
+@unless_packed(packed.symbol_at)
+def symbol_at(text: Ints, position: int) -> int:
+    return text[np.uint64(position)]
+
+
+@unless_packed(packed.word_at)
+def word_at(text: Bytes, position: int) -> np.uint64:
+    """Eight symbols, the first lowest."""
+    return load_word(text, position)
+
+
+@unless_packed(packed.unpack)
+def read(text: Ints, start: int, count: int, out: Ints, at: int) -> None:
+    copy(out, at, text, start, count)
+
+
+@unless_packed(packed.pack)
+def append(text: Bytes, at: int, source: Bytes, start: int, count: int) -> None:
+    copy(text, at, source, start, count)
+
+
+def _expect_packed(text: Packed, position: int) -> None:
+    prefetch(text.bases, position >> 5)
+    prefetch(text.is_mixed, position >> text.page_bits >> 3)
+
+
+@unless_packed(_expect_packed)
+def expect(text: Ints, position: int) -> None:
+    prefetch(text, position)
+
+
+def _packed_holds(text: Packed, start: int, other: Bytes, at: int, count: int) -> bool:
+    done = 0
+    while done + 32 <= count and is_pure(text, start + done, start + done + 32):
+        bases, wrong = bases_at(text, start + done), np.uint64(0)
+        for offset in range(0, 32, 8):
+            word = load_word(other, at + done + offset)
+            wrong |= word ^ spell_bases(bases << np.uint64(2 * offset))
+        if wrong:
+            return False
+        done += 32
+    while done < count:
+        wrong = packed.word_at(text, start + done) ^ load_word(other, at + done)
+        if wrong << np.uint64(8 * max(done + 8 - count, 0)):
+            return False
+        done += 8
+    return True
+
+
+@unless_packed(_packed_holds)
+def holds(text: Bytes, start: int, other: Bytes, at: int, count: int) -> bool:
+    """Whether the symbols from `start` are other[at:at + count], which has slack beyond it."""
+    return bool(equal(other, at, text, start, count))
+
+
+def _equal_bases(text: Packed, left: int, right: int) -> int:
+    count = 0
+    while not (
+        is_mixed(text, left + count)
+        | is_mixed(text, left + count + 31)
+        | is_mixed(text, right + count)
+        | is_mixed(text, right + count + 31)
+    ):
+        difference = bases_at(text, left + count) ^ bases_at(text, right + count)
+        if difference:
+            return count + leading_zeros(difference) // 2
+        count += 32
+    return count
+
+
+@unless_packed(_equal_bases)
+def surely_equal(_text: Bytes, _left: int, _right: int) -> int:
+    """How many symbols of two different strings a comparison may skip."""
+    return 0
