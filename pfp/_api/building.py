@@ -13,7 +13,7 @@ from pfp._model.text import TextOptions
 from pfp._pipeline import build, convert
 from pfp._pipeline.build import FromBwt
 from pfp._pipeline.inputs import Inputs, open_source, settled
-from pfp._pipeline.parsing import parse_source
+from pfp._pipeline.parsing import collect
 from pfp._pipeline.settings import Method, Settings
 from pfp._pipeline.sinks import Outputs, Sinks, open_sinks
 from pfp._system.memory import Budget
@@ -114,7 +114,7 @@ def parse(
     """The prefix-free parse, spelled out for study. `hash="bigbwt"` is the paper's trigger."""
 
     with open_source(inputs, text, 1) as source:
-        made = parse_source(source, _parse_options(w, p, hash, triggers), 1, Budget())
+        made = collect(source, _parse_options(w, p, hash, triggers), 1, Budget()).finish()
     dictionary = [made.phrases[phrase].tobytes() for phrase in np.argsort(made.ranks).tolist()]
     return Parse(dictionary, made.ranks[np.concatenate(list(made.phrase_blocks()))])
 

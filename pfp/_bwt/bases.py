@@ -13,10 +13,11 @@ _IS_BASE = np.isin(np.arange(256), list(b"ACGT"))
 
 
 def _are_packed_bases(symbols: Packed, start: int, end: int) -> bool:
-    if not is_pure(symbols, start, end):
-        for position in range(start, end):
-            if not _IS_BASE[symbol_at(symbols, position)]:
-                return False
+    for at in range(start, end, VECTOR):
+        if not is_pure(symbols, at, at + VECTOR):
+            for position in range(at, min(at + VECTOR, end)):
+                if not _IS_BASE[symbol_at(symbols, position)]:
+                    return False
     return True
 
 
@@ -33,13 +34,12 @@ def are_bases(symbols: Bytes, start: int, end: int) -> bool:
 
 def _packed_starting_with(symbols: Packed, at: int, least: int, most: int) -> int:
     prefetch(symbols.bases, (at >> 5) + 128)
-    words = bases_at(symbols, at), bases_at(symbols, at + 32), bases_at(symbols, at + 64)
-    return signed(packed_prefixes_within(words, least, most))
+    return signed(packed_prefixes_within(symbols.bases, at >> 5, least, most))
 
 
 @unless_packed(_packed_starting_with)
 def starting_with(symbols: Bytes, at: int, least: int, most: int) -> int:
-    """A bit for each of VECTOR places: whether its PREFIX bases lie from `least` to `most`."""
+    """For the places from a multiple of VECTOR to the next: whether their prefixes are in range."""
     prefetch(symbols, at + 32 * VECTOR)
     return signed(prefixes_within(symbols, at, least, most))
 

@@ -152,7 +152,7 @@ def _emit_loaded(suffixes: Ints, loads: Ints, out: Runs, count: int) -> int:
         first = out.first[count - 1]
     for suffix in suffixes:
         load = np.uint64((suffix >> HINT_SHIFT) - 1)
-        opening, closing = loads[load, 1], loads[load, 2]
+        opening, closing = loads[load, 0], loads[load, 1]
         is_new = signed(opening >> HINT_SHIFT != symbol)
         count += is_new
         symbol, length = opening >> HINT_SHIFT, (length & (is_new - 1)) + (closing >> HINT_SHIFT)

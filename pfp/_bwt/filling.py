@@ -1,7 +1,7 @@
 """One pass over the dictionary, which writes the keys of some buckets.
 
-Every pass runs these loops over the whole dictionary, so they have few branches: suffixes are
-first listed, each as its phrase and its length, and then entered many at a time.
+Every pass runs these loops over the whole dictionary, so they have few branches: suffixes of plain
+phrases are listed by their prefixes, then sifted, and then entered, many at a time.
 """
 
 from typing import NamedTuple
@@ -14,9 +14,9 @@ from pfp._bwt.hints import HINT_SHIFT, MOST_HINT_BITS, SYMBOL_BITS, make_hint
 from pfp._bwt.inverted import outer_samples
 from pfp._bwt.keys import KEPT_BITS, Keys, code_of, prepend
 from pfp._bwt.level import Level, wrapped
-from pfp._bwt.trie import Trie, owned_end, sharing
+from pfp._bwt.trie import Trie, owned_end, phrase_at, sharing
 from pfp._bwt.vectors import PREFIX, VECTOR
-from pfp._kernels.intrinsics import count_ones, low_bits, prefetch, signed, trailing_zeros
+from pfp._kernels.intrinsics import count_ones, prefetch, signed, trailing_zeros
 from pfp._kernels.jit import inline, kernel, subroutine
 from pfp._kernels.symbols import symbol_at
 
@@ -38,33 +38,37 @@ class Pass(NamedTuple):
 
 def fill_buckets(level: Level, keys: Keys, low: int, high: int, target: Pass) -> None:
     """Write the keys of the short suffixes that phrases `low` to `high` own to their buckets."""
-    scratch = np.empty((2, _AT_ONCE + keys.longest + VECTOR), np.int64)
-    _fill(level, keys, low, high, target, *scratch)
+    others = keys.others[slice(*np.searchsorted(keys.others, [low, high]))]
+    _fill_others(level, keys, others, target, np.empty(keys.longest + 1, np.int64))
+    if len(others) < high - low:
+        _fill_plain(level, keys, low, high, target, np.empty(_AT_ONCE + 2 * VECTOR, np.int64))
 
 
 @kernel
-def _fill(
-    level: Level, keys: Keys, low: int, high: int, target: Pass, listed: Ints, coded: Ints
-) -> None:
-    trie, count = level.trie, signed(0)
-    for phrase in range(low, high):
-        if target.words > 1:
-            prefetch(level.lists.extents, phrase + 16)
-            prefetch(level.lists.outermost, phrase + 16)
-        if keys.is_plain[phrase]:
-            count = _list_bases(trie, keys, phrase, target, listed, count)
-        else:
-            for entry in coded[: _list_any(trie, keys, phrase, target, coded)]:
-                code = signed(np.uint64(entry) >> np.uint64(_LENGTH_BITS))
-                _enter(level, keys, phrase, entry & _LENGTH, code, target)
-        if count >= _AT_ONCE or phrase + 1 == high:
-            _enter_bases(level, keys, listed[:count], target)
-            count = 0
+def _fill_others(level: Level, keys: Keys, phrases: Ints, target: Pass, coded: Ints) -> None:
+    for phrase in phrases:
+        for entry in coded[: _list_any(level.trie, keys, signed(phrase), target, coded)]:
+            code = signed(np.uint64(entry) >> np.uint64(_LENGTH_BITS))
+            _enter(level, keys, signed(phrase), entry & _LENGTH, code, target)
+
+
+@kernel
+def _fill_plain(level: Level, keys: Keys, low: int, high: int, target: Pass, listed: Ints) -> None:
+    trie = level.trie
+    while not keys.is_plain[high - 1]:  # vector code must not read the last symbols
+        high -= 1
+    at, end = signed(trie.phrases[low].start), signed(trie.phrases[high].start)
+    while at < end:
+        at, count = _list_by_prefix(trie, keys, at, end, target, listed)
+        for entry in listed[: _sift(level, keys, listed[:count])]:
+            phrase, length = entry >> _LENGTH_BITS, entry & _LENGTH
+            code = code_of_bases(trie.symbols, trie.phrases[np.uint64(phrase + 1)].start - length)
+            _enter(level, keys, phrase, length, code & -1 << max(CODE_BITS - 2 * length, 0), target)
 
 
 @inline
 def _list_any(trie: Trie, keys: Keys, phrase: int, target: Pass, coded: Ints) -> int:
-    """List the pass's suffixes of any phrase, with their codes in place of the phrase."""
+    """List the pass's suffixes of any phrase, each as its code and its length."""
     end = trie.phrases[phrase + 1].start
     start = max(trie.phrases[phrase].start, end - keys.longest)
     owned = max(owned_end(trie, phrase), start)
@@ -78,33 +82,43 @@ def _list_any(trie: Trie, keys: Keys, phrase: int, target: Pass, coded: Ints) ->
     return signed(count)
 
 
-@inline
-def _list_bases(trie: Trie, keys: Keys, phrase: int, target: Pass, listed: Ints, count: int) -> int:
-    """Append the suffixes of a plain phrase whose first bases fit the pass."""
-    end, owned = trie.phrases[phrase + 1].start, owned_end(trie, phrase)
+@subroutine
+def _list_by_prefix(
+    trie: Trie, keys: Keys, at: int, end: int, target: Pass, listed: Ints
+) -> tuple[int, int]:
+    """List the next positions whose first bases fit the pass. Returns the next, and how many."""
     shift, to_prefix = CODE_BITS - keys.bucket_bits, CODE_BITS - 2 * PREFIX
     least, most = target.low << shift >> to_prefix, ((target.high << shift) - 1) >> to_prefix
-    for at in range(max(trie.phrases[phrase].start, end - keys.longest), owned, VECTOR):
-        places = starting_with(trie.symbols, at, least, most) & low_bits(min(owned - at, VECTOR))
-        first, slot = phrase << _LENGTH_BITS | end - at, count
+    count, wanted, at = signed(0), -1 << at % VECTOR, at & -VECTOR
+    while at < end and count < _AT_ONCE:
+        places, slot = starting_with(trie.symbols, at, least, most) & wanted, count
         count += count_ones(places)
         while True:  # what is written too much, the next overwrites
             for offset in range(_UNROLLED):
-                listed[np.uint64(slot + offset)] = first - trailing_zeros(places)
+                listed[np.uint64(slot + offset)] = at + trailing_zeros(places)
                 places &= signed(np.uint64(places) - np.uint64(1))
             slot += _UNROLLED
             if not places:
                 break
-    return count
+        at, wanted = at + VECTOR, -1
+    while count and listed[count - 1] >= end:
+        count -= 1
+    return at, count
 
 
-@subroutine
-def _enter_bases(level: Level, keys: Keys, listed: Ints, target: Pass) -> None:
-    trie = level.trie
-    for entry in listed:
-        phrase, length = entry >> _LENGTH_BITS, entry & _LENGTH
-        code = code_of_bases(trie.symbols, trie.phrases[np.uint64(phrase + 1)].start - length)
-        _enter(level, keys, phrase, length, code & -1 << max(CODE_BITS - 2 * length, 0), target)
+@inline
+def _sift(level: Level, keys: Keys, listed: Ints) -> int:
+    """Keep the short suffixes that plain phrases own, each as its phrase and its length."""
+    trie, count = level.trie, np.uint64(0)
+    for position in listed:
+        phrase = phrase_at(trie, position)
+        prefetch(trie.phrases, phrase + 64)
+        prefetch(level.lists.extents, phrase * (len(level.lists.extents) > 0))
+        length = trie.phrases[np.uint64(phrase + 1)].start - position
+        is_owned = length > max(trie.phrases[np.uint64(phrase)].shared, trie.overlap)
+        listed[count] = phrase << _LENGTH_BITS | length
+        count += np.uint64(is_owned & (length <= keys.longest) & keys.is_plain[np.uint64(phrase)])
+    return signed(count)
 
 
 @inline

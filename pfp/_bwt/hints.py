@@ -22,14 +22,14 @@ HINT_SHIFT = POSITION.bit_length()  # a sorted suffix has its hint above its pos
 FREQUENCY_SHIFT = HINT_SHIFT + SYMBOL_BITS
 MOST_HINT_BITS = 63 - HINT_SHIFT
 LOAD_WORDS = 3
-NO_LOADS = np.empty((0, LOAD_WORDS), np.int64)
+NO_LOADS = np.empty((0, LOAD_WORDS - 1), np.int64)
 
 
 class Suffixes(NamedTuple):
     """Consecutive sorted suffixes of a dictionary."""
 
     entries: Ints  # the position of each, below its hint or the number of its load
-    loads: Ints = NO_LOADS
+    loads: Ints = NO_LOADS  # without their keys
 
 
 @inline

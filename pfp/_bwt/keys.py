@@ -35,6 +35,7 @@ class Keys(NamedTuple):
     longest: int  # longer suffixes are only counted
     hint_bits: int
     is_plain: Ints  # by phrase: whether the code is that of DNA and the phrase is all bases
+    others: Ints  # the phrases that are not, once the buckets are counted
 
 
 def design_keys(trie: Trie, bucket_size: int, longest: int, *, hints: bool) -> Keys:
@@ -60,6 +61,7 @@ def design_keys(trie: Trie, bucket_size: int, longest: int, *, hints: bool) -> K
         longest=longest,
         hint_bits=min(hint_bits, MOST_HINT_BITS, room) if hints else 0,
         is_plain=np.full(len(starts) - 1, is_dna and trie.overlap + 1 >= PREFIX),
+        others=np.empty(0, np.int64),
     )
 
 

@@ -10,7 +10,7 @@ from pfp._base.arrays import equal_shares, offsets_of
 from pfp._base.types import Ints
 from pfp._bwt import long
 from pfp._bwt.filling import Pass, fill_buckets
-from pfp._bwt.hints import LOAD_WORDS, NO_LOADS, Suffixes
+from pfp._bwt.hints import LOAD_WORDS, Suffixes
 from pfp._bwt.keys import count_buckets, design_keys, weigh_buckets
 from pfp._bwt.level import Level
 from pfp._bwt.ties import Shelf, sort_shelf
@@ -50,7 +50,8 @@ class Buckets:
         self._counts = short
         self._short_offsets = offsets_of(short.sum(axis=0))
         self._long_offsets = offsets_of(longs.sum(axis=0))
-        self._is_dna = 2 * np.count_nonzero(self._keys.is_plain) > len(dictionary)
+        self._keys = self._keys._replace(others=np.flatnonzero(~self._keys.is_plain))
+        self._is_dna = 2 * len(self._keys.others) < len(dictionary)
         has_loads = self._is_dna and level.has_samples and level.cycle <= POSITION and not exact
         self._words = LOAD_WORDS if has_loads else 1
 
@@ -117,11 +118,8 @@ class Buckets:
 
     def _sorted(self, filled: Ints, starts: Ints, first: int) -> Iterator[Suffixes]:
         symbols, own = self._level.trie.symbols, filled[starts[0] : starts[-1]]
-        short, loads = (
-            (np.empty(len(own), np.int64), own) if self._words > 1 else (own.ravel(), NO_LOADS)
-        )
         long_starts = self._long_offsets[first : first + len(starts)]
-        shelf = Shelf(short, loads, starts - starts[0], self._long, long_starts)
-        sort_shelf(symbols, self._keys, shelf, exact=self._exact)
+        shelf = Shelf(own, starts - starts[0], self._long, long_starts)
+        short, loads = sort_shelf(symbols, self._keys, shelf, exact=self._exact)
         parts = long.in_slices(self._long[long_starts[0] : long_starts[-1]])
         return (Suffixes(entries, loads) for entries in long.with_long(symbols, short, parts))

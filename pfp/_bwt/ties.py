@@ -5,36 +5,55 @@ from typing import NamedTuple
 import numpy as np
 
 from pfp._base.types import Ints
-from pfp._bwt.hints import HINT_SHIFT, MOST_HINT_BITS, hinted_frequency, hinted_symbol
+from pfp._bwt.hints import (
+    HINT_SHIFT,
+    LOAD_WORDS,
+    MOST_HINT_BITS,
+    Suffixes,
+    hinted_frequency,
+    hinted_symbol,
+)
 from pfp._bwt.keys import KEPT_BITS, Keys
-from pfp._kernels.intrinsics import signed
+from pfp._kernels.intrinsics import prefetch, signed
 from pfp._kernels.jit import kernel, subroutine
-from pfp._kernels.strings import POSITION, SortScratch, count_before, sort_scratch, sort_strings
-from pfp._kernels.symbols import Symbols, expect
+from pfp._kernels.strings import (
+    POSITION,
+    SortScratch,
+    count_before,
+    sort_pair,
+    sort_scratch,
+    sort_strings,
+)
+from pfp._kernels.symbols import Symbols, expect_string
 
 _DIGIT_BITS = KEPT_BITS // 2
-_AHEAD = 8
+_AHEAD = 32
+_EXPECTED = 4  # suffixes of a tie
 
 
 class Shelf(NamedTuple):
-    """Consecutive buckets. The i-th has entries[starts[i]:starts[i + 1]], and likewise `long`."""
+    """Consecutive buckets. The i-th has filled[starts[i]:starts[i + 1]], and likewise `long`."""
 
-    entries: Ints  # keys, unless those are in the loads
-    loads: Ints
+    filled: Ints  # a row each: its key, or its load
     starts: Ints
     long: Ints
     long_starts: Ints
 
 
-def sort_shelf(symbols: Symbols, keys: Keys, shelf: Shelf, *, exact: bool) -> None:
-    """Turn the entries into their suffixes' positions and hints, in order.
+def sort_shelf(symbols: Symbols, keys: Keys, shelf: Shelf, *, exact: bool) -> Suffixes:
+    """The short suffixes in order. Keys are turned into them in place.
 
     Unless the order is to be `exact`, neighbours whose hints name one symbol may stay out of it,
     since that changes no run, if none of the long suffixes might belong between them.
     """
     largest = int(np.diff(shelf.starts).max())
     spare, counts = np.empty(largest, np.int64), np.empty((2, 1 << _DIGIT_BITS), np.uint32)
-    _sort_shelf(symbols, keys, shelf, exact, spare, counts, sort_scratch(largest))
+    count, words = shelf.filled.shape
+    out = Suffixes(shelf.filled.ravel())
+    if words > 1:
+        out = Suffixes(np.empty(count, np.int64), np.empty((count, words - 1), np.int64))
+    _sort_shelf(symbols, keys, shelf, exact, out, spare, counts, sort_scratch(largest))
+    return out
 
 
 @kernel
@@ -43,33 +62,38 @@ def _sort_shelf(
     keys: Keys,
     shelf: Shelf,
     exact: bool,
+    out: Suffixes,
     spare: Ints,
     counts: Ints,
     scratch: SortScratch,
 ) -> None:
     for bucket in range(len(shelf.starts) - 1):
         begin, end = shelf.starts[bucket], shelf.starts[bucket + 1]
-        entries = shelf.entries[begin:end]
-        if len(shelf.loads):
+        entries = out.entries[begin:end]
+        if len(out.loads):
             for load in range(begin, end):  # the load's number stands in for the position
-                shelf.entries[load] = shelf.loads[load, 0] & -1 << keys.position_bits | load
+                out.entries[load] = shelf.filled[load, 0] & -1 << keys.position_bits | load
         _sort_codes(entries, spare[: len(entries)], counts)
         if keys.hint_bits:
             long = shelf.long[shelf.long_starts[bucket] : shelf.long_starts[bucket + 1]]
             _drop_hints_around(symbols, keys, entries, long)
         count = _find_ties(entries, keys.position_bits, keys.hint_bits, exact, spare)
-        if len(shelf.loads):
-            _name_loads(entries, shelf.loads, keys.position_bits)
+        if len(out.loads):
+            _gather_loads(shelf.filled, keys.position_bits, begin, end, out)
         _break_ties(symbols, entries, spare[: 2 * count], scratch)
 
 
 @subroutine
-def _name_loads(entries: Ints, loads: Ints, position_bits: int) -> None:
-    """Turn the numbers of loads into positions, with those numbers above where they are of use."""
-    for index, load in enumerate(entries):
-        is_useful = (loads[np.uint64(load), 2] != 0) & ((load + 1) >> MOST_HINT_BITS == 0)
-        position = loads[np.uint64(load), 0] & ((1 << position_bits) - 1)
-        entries[index] = (load + 1) * is_useful << HINT_SHIFT | position
+def _gather_loads(filled: Ints, position_bits: int, begin: int, end: int, out: Suffixes) -> None:
+    """Bring the loads into the order of the entries, and give those their positions back."""
+    entries, loads = out
+    for index in range(begin, end):
+        prefetch(filled, LOAD_WORDS * entries[np.uint64(min(index + _AHEAD, end - 1))] + 1)
+        old, new = np.uint64(entries[np.uint64(index)]), np.uint64(index)
+        loads[new, 0], loads[new, 1] = filled[old, 1], filled[old, 2]
+        is_useful = (filled[old, 2] != 0) & ((index + 1) >> MOST_HINT_BITS == 0)
+        position = filled[old, 0] & ((1 << position_bits) - 1)
+        entries[new] = (index + 1) * is_useful << HINT_SHIFT | position
 
 
 def break_ties(symbols: Symbols, entries: Ints, tied: Ints) -> None:
@@ -138,9 +162,17 @@ def _find_ties(entries: Ints, position_bits: int, hint_bits: int, exact: bool, t
 @kernel
 def _break_ties(symbols: Symbols, entries: Ints, tied: Ints, scratch: SortScratch) -> None:
     """`tied` has the begin and the end of each range."""
-    for tie in range(0, len(tied), 2):
-        if tie + 2 * _AHEAD < len(tied):
-            for entry in entries[tied[tie + 2 * _AHEAD] : tied[tie + 2 * _AHEAD + 1]][:_AHEAD]:
-                expect(symbols, entry & POSITION)
-                expect(symbols, (entry & POSITION) + 64)
-        sort_strings(symbols, entries[tied[tie] : tied[tie + 1]], scratch, False)
+    for first in range(0, len(tied), 2 * _AHEAD):
+        ties = tied[first : first + 2 * _AHEAD]
+        for tie in range(0, len(ties), 2):  # in a burst without branches, so that misses overlap
+            for offset in range(_EXPECTED):
+                entry = entries[np.uint64(min(ties[tie] + offset, ties[tie + 1] - 1))]
+                expect_string(symbols, entry & POSITION)
+        for tie in range(0, len(ties), 2):
+            begin, end = ties[tie], ties[tie + 1]
+            if end - begin == 2:
+                sort_pair(symbols, entries, begin)
+            else:
+                for entry in entries[begin + _EXPECTED : end][:_AHEAD]:
+                    expect_string(symbols, entry & POSITION)
+                sort_strings(symbols, entries[begin:end], scratch, False)

@@ -52,11 +52,12 @@ def build_trie(dictionary: Dictionary, parse_length: int, threads: int) -> Trie:
 
 @inline
 def phrase_at(trie: Trie, position: int) -> int:
-    phrase = signed(trie.signposts[position >> trie.spacing])
-    phrase += trie.phrases[phrase + 1].start <= position  # most often enough, and has no branch
-    while trie.phrases[phrase + 1].start <= position:
-        phrase += 1
-    return phrase
+    following = trie.signposts[np.uint64(position >> trie.spacing)] + np.uint64(1)
+    for _ in range(2):  # most often enough, and has no branch
+        following += np.uint64(trie.phrases[following].start <= position)
+    while trie.phrases[following].start <= position:
+        following += np.uint64(1)
+    return signed(following) - 1
 
 
 @inline

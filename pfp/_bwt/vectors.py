@@ -60,15 +60,12 @@ def prefixes_within(_typing: Any, array: Any, index: Any, low: Any, high: Any) -
 
 
 @intrinsic
-def packed_prefixes_within(_typing: Any, words: Any, low: Any, high: Any) -> Any:
-    """The same for packed bases, given as three consecutive words."""
+def packed_prefixes_within(_typing: Any, words: Any, index: Any, low: Any, high: Any) -> Any:
+    """The same for packed bases, from words[index] on."""
 
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         wide, lane = ir.VectorType(ir.IntType(64), 8), ir.IntType(32)
-        given = wide(0)
-        for which in range(3):
-            word = builder.extract_value(arguments[0], which)
-            given = builder.insert_element(given, word, lane(which))
+        given = builder.bitcast(_load(context, builder, words, *arguments[:2]), wide)
 
         def picked(vector: Any, places: list[int]) -> Any:
             return builder.shuffle_vector(vector, vector, ir.VectorType(lane, len(places))(places))
@@ -78,6 +75,6 @@ def packed_prefixes_within(_typing: Any, words: Any, low: Any, high: Any) -> Any
         halved = builder.lshr(picked(given, [1] * 4 + [2] * 4), wide(1))
         moved = builder.or_(upper, builder.lshr(halved, wide([63, 61, 59, 57] * 2)))
         places = [at // 32 * 32 + at % 4 * 8 + 7 - at % 32 // 4 for at in range(VECTOR)]
-        return _within(builder, picked(builder.bitcast(moved, _type()), places), *arguments[1:])
+        return _within(builder, picked(builder.bitcast(moved, _type()), places), *arguments[2:])
 
-    return types.int64(types.UniTuple(types.uint64, 3), types.int64, types.int64), generate
+    return types.int64(words, types.int64, types.int64, types.int64), generate

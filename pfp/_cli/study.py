@@ -10,7 +10,7 @@ import typer
 from pfp._cli.options import InputOptions, ParsingOptions, with_groups
 from pfp._fetch.cache import cache_folder
 from pfp._pipeline.inputs import open_source
-from pfp._pipeline.parsing import parse_source
+from pfp._pipeline.parsing import collect
 from pfp._study import intake, steps
 from pfp._study.collect import write_tables
 from pfp._study.collection import describe
@@ -104,7 +104,7 @@ def collection(output: Output) -> None:
 def survey(source: InputOptions, parsing: ParsingOptions, output: Output) -> None:
     """Parse any input, and keep only the sizes."""
     with open_source(source.resolve(), source.settings().text, 1) as text:
-        parse = parse_source(text, parsing.resolve(), 1, Budget())
+        parse = collect(text, parsing.resolve(), 1, Budget()).finish()
     write_json(output, {"symbols": parse.catalog.n, **parse.sizes()})
 
 

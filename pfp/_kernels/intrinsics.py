@@ -139,16 +139,6 @@ def trailing_zeros(_typing: Any, word: Any) -> Any:
 
 
 @intrinsic
-def leading_zeros(_typing: Any, word: Any) -> Any:
-    """How many of a uint64's highest bits are clear."""
-
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.ctlz(arguments[0], cgutils.false_bit)
-
-    return types.int64(types.uint64), generate
-
-
-@intrinsic
 def find_byte(_typing: Any, array: Any, start: Any, byte: Any) -> Any:
     """The first place of a byte in array[start:], or the array's length, by the C library."""
 

@@ -12,8 +12,8 @@ from pfp._base.types import Bytes, Ints
 from pfp._kernels.intrinsics import copy, load_word, signed, store_word
 from pfp._kernels.jit import inline, kernel, subroutine
 
-PAGE_BITS = 10  # at least 5, so that 32 symbols span two pages at the most
-_SPARE = 256  # symbols that vector code may read beyond the last
+PAGE_BITS = 10  # at least 7
+_SPARE = 512  # symbols that vector code may read beyond the last
 _SAMPLED_PAGES = 256
 _BASES = np.frombuffer(b"ACGT", np.uint8)
 _FOUR_BASES = _BASES[np.arange(256)[:, None] >> np.array([6, 4, 2, 0]) & 3].ravel().view(np.uint32)
@@ -108,11 +108,8 @@ def is_mixed(text: Packed, position: int) -> bool:
 
 @inline
 def is_pure(text: Packed, start: int, end: int) -> bool:
-    """Whether some symbols, at least one, lie in no mixed page."""
-    mixed = is_mixed(text, start) | is_mixed(text, end - 1)
-    for page in range((start >> text.page_bits) + 1, (end - 1) >> text.page_bits):
-        mixed |= is_mixed(text, page << text.page_bits)
-    return not mixed
+    """Whether from 1 to 128 symbols lie in no mixed page."""
+    return not (is_mixed(text, start) | is_mixed(text, end - 1))
 
 
 @inline

@@ -11,7 +11,7 @@ import numpy as np
 from pfp._base.types import Ints
 from pfp._kernels.intrinsics import byte_swap
 from pfp._kernels.jit import inline, kernel, subroutine
-from pfp._kernels.symbols import Symbols, surely_equal, word_at
+from pfp._kernels.symbols import Symbols, differing_bases, word_at
 
 SLACK = 8
 POSITION = 2**42 - 1  # the bits of a position that count; the others are carried along
@@ -59,7 +59,9 @@ def _word(text: Symbols, position: int, depth: int, backward: bool) -> np.uint64
 def _precedes(text: Symbols, left: int, right: int, depth: int, backward: bool) -> bool:
     """Whether one string sorts before another with which it shares `depth` bytes."""
     if not backward:
-        depth += surely_equal(text, (left & POSITION) + depth, (right & POSITION) + depth)
+        one, other = differing_bases(text, (left & POSITION) + depth, (right & POSITION) + depth)
+        if one != other:
+            return bool(one < other)
     while _word(text, left, depth, backward) == _word(text, right, depth, backward):
         depth += 8
     return bool(_word(text, left, depth, backward) < _word(text, right, depth, backward))
@@ -79,6 +81,13 @@ def count_before(text: Symbols, positions: Ints, mask: int, bound: int) -> int:
         else:
             high = middle
     return low
+
+
+@inline
+def sort_pair(text: Symbols, positions: Ints, at: int) -> None:
+    left, right = positions[np.uint64(at)], positions[np.uint64(at + 1)]
+    change = (left ^ right) * _precedes(text, right, left, 0, False)
+    positions[np.uint64(at)], positions[np.uint64(at + 1)] = left ^ change, right ^ change
 
 
 @inline

@@ -9,11 +9,12 @@ import numpy as np
 
 from pfp._base.types import Bytes, Ints
 from pfp._kernels import packed
-from pfp._kernels.intrinsics import copy, equal, leading_zeros, load_word, prefetch, signed
+from pfp._kernels.intrinsics import copy, equal, load_word, prefetch, signed
 from pfp._kernels.jit import kernel, unless_packed
-from pfp._kernels.packed import Packed, bases_at, is_mixed, is_pure, spell_bases
+from pfp._kernels.packed import Packed, bases_at, is_pure, spell_bases
 
 Symbols: TypeAlias = Ints | Packed
+_STEP = 128  # bases
 
 
 def stretch(symbols: Symbols, begin: int, end: int) -> Ints:
@@ -75,6 +76,19 @@ def expect(text: Ints, position: int) -> None:
     prefetch(text, position)
 
 
+def _expect_packed_string(text: Packed, position: int) -> None:
+    for words in range(0, 24, 8):
+        prefetch(text.bases, (position >> 5) + words)
+    prefetch(text.is_mixed, position >> text.page_bits >> 3)
+
+
+@unless_packed(_expect_packed_string)
+def expect_string(text: Bytes, position: int) -> None:
+    """What comparing a string most often reads."""
+    prefetch(text, position)
+    prefetch(text, position + 64)
+
+
 def _packed_holds(text: Packed, start: int, other: Bytes, at: int, count: int) -> bool:
     done = 0
     while done + 32 <= count and is_pure(text, start + done, start + done + 32):
@@ -99,22 +113,17 @@ def holds(text: Bytes, start: int, other: Bytes, at: int, count: int) -> bool:
     return bool(equal(other, at, text, start, count))
 
 
-def _equal_bases(text: Packed, left: int, right: int) -> int:
-    count = 0
-    while not (
-        is_mixed(text, left + count)
-        | is_mixed(text, left + count + 31)
-        | is_mixed(text, right + count)
-        | is_mixed(text, right + count + 31)
-    ):
-        difference = bases_at(text, left + count) ^ bases_at(text, right + count)
-        if difference:
-            return count + leading_zeros(difference) // 2
-        count += 32
-    return count
+def _differing_packed(text: Packed, left: int, right: int) -> tuple[np.uint64, np.uint64]:
+    one = other = np.uint64(0)
+    while one == other and is_pure(text, left, left + _STEP) & is_pure(text, right, right + _STEP):
+        for offset in range(_STEP - 32, -1, -32):  # without a branch
+            here, there = bases_at(text, left + offset), bases_at(text, right + offset)
+            one, other = (one, other) if here == there else (here, there)
+        left, right = left + _STEP, right + _STEP
+    return one, other
 
 
-@unless_packed(_equal_bases)
-def surely_equal(_text: Bytes, _left: int, _right: int) -> int:
-    """How many symbols of two different strings a comparison may skip."""
-    return 0
+@unless_packed(_differing_packed)
+def differing_bases(_text: Bytes, _left: int, _right: int) -> tuple[np.uint64, np.uint64]:
+    """Two words that compare as two different strings do, or equal ones if that is not quick."""
+    return np.uint64(0), np.uint64(0)

@@ -18,7 +18,7 @@ from pfp._model.text import TextSource
 from pfp._parse.model import Parse
 from pfp._pipeline import simple
 from pfp._pipeline.inputs import Inputs, MemoryText, open_source, paths_of
-from pfp._pipeline.parsing import describe, parse_source
+from pfp._pipeline.parsing import Collection, collect, describe
 from pfp._pipeline.settings import Settings
 from pfp._pipeline.sinks import Outputs, Sinks
 from pfp._system.memory import Budget
@@ -85,7 +85,8 @@ def _build_by_parsing(
     origin: Inputs | FromParse, sinks: Sinks, settings: Settings, budget: Budget, stats: Stats
 ) -> None:
     with stats.phase("parse"):
-        parse, text = _parse(origin, settings, budget)
+        parse, text = _read(origin, settings, budget)
+        parse = parse.finish() if isinstance(parse, Collection) else parse
 
     describe(parse, stats)
     if kept := sinks.streams.get("kept_parse"):
@@ -106,9 +107,9 @@ def _build_by_parsing(
         log.info("the BWT equals simplebwt's")
 
 
-def _parse(
+def _read(
     origin: Inputs | FromParse, settings: Settings, budget: Budget
-) -> tuple[Parse, Bytes | None]:
+) -> tuple[Parse | Collection, Bytes | None]:
     """The parse, and the whole text if the result is to be checked."""
     with open_origin(origin, settings) as source:
         text, catalog = simple.read_text(source, budget) if settings.check else (None, None)
@@ -116,7 +117,7 @@ def _parse(
             return source.parse, text
         if text is not None and catalog is not None:
             source = MemoryText(text[:-1], catalog)
-        return parse_source(source, settings.parse, settings.threads, budget), text
+        return collect(source, settings.parse, settings.threads, budget), text
 
 
 def _convert(path: StrPath, sinks: Sinks, stats: Stats) -> None:

@@ -25,7 +25,7 @@ from pfp._parse.parser import Parser
 from pfp._parse.rewriting import feed_rewritten, phrases_with
 from pfp._pipeline.build import FromParse, files_of
 from pfp._pipeline.inputs import Inputs, open_source
-from pfp._pipeline.parsing import describe, parse_source
+from pfp._pipeline.parsing import collect, describe
 from pfp._pipeline.settings import Settings
 from pfp._pipeline.shards import Shard, in_order
 from pfp._sources.detect import AS_TEXT
@@ -126,9 +126,11 @@ class _Text:
         else:
             with _open_strands(origin, settings, both=tool.both_strands) as source:
                 tool.expect_length(source.size_hint or 0)
-                self.parse = parse_source(
+                collection = collect(
                     source, settings.parse, settings.threads, budget, tool.check_length
                 )
+            del source
+            self.parse = collection.finish()
         self.catalog = self.parse.catalog
         tool.check_length(self.catalog.n)
         if not len(self.catalog.records):

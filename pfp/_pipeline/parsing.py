@@ -99,17 +99,27 @@ class Collection:
                 self._parser.scanner.table.pack()
 
 
-def parse_source(
+def collect(
     source: TextSource,
     options: ParseOptions,
     threads: int,
     budget: Budget,
     check_length: Callable[[int], None] | None = None,
-) -> Parse:
-    """`check_length` is told the text's length as it grows, so that it can refuse it early."""
+) -> Collection:
+    """Finish it once the source is let go, which may hold a whole reference.
+
+    `check_length` is told the text's length as it grows, so that it can refuse it early.
+    """
     collection = Collection(options, source.options, threads, budget, check_length)
     collection.add_source(source)
-    return collection.finish()
+    return collection
+
+
+def collect_inputs(
+    inputs: Inputs, settings: Settings, share: tuple[int, int] | None = None
+) -> Collection:
+    with open_source(inputs, settings.text, settings.threads, share) as source:
+        return collect(source, settings.parse, settings.threads, Budget(settings.max_memory))
 
 
 def write_bigbwt_parse(
@@ -117,8 +127,8 @@ def write_bigbwt_parse(
 ) -> None:
     paths = [prefix + suffix for suffix in bigbwt.SUFFIXES]
     with open_outputs([*paths, stats_file or os.devnull], paths_of(inputs)) as (*streams, report):
-        with stats.phase("parse"), open_source(inputs, settings.text, settings.threads) as source:
-            parse = parse_source(source, settings.parse, settings.threads, Budget())
+        with stats.phase("parse"):
+            parse = collect_inputs(inputs, settings).finish()
         with stats.phase("write"):
             bigbwt.write_parse(streams, parse)
         stats.facts.update(method="pfp", threads=settings.threads)

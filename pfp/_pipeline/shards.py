@@ -20,7 +20,7 @@ from pfp._formats.run_files import RunFile, RunWriter
 from pfp._model.runs import Runs, maximal
 from pfp._model.text import TextOptions
 from pfp._pipeline.inputs import Inputs, open_source, paths_of
-from pfp._pipeline.parsing import Collection, parse_source
+from pfp._pipeline.parsing import Collection, collect_inputs
 from pfp._pipeline.settings import Settings
 from pfp._pipeline.sinks import Outputs, open_sinks
 from pfp._system.memory import Budget
@@ -36,11 +36,8 @@ def parse_shard(inputs: Inputs, shard: Shard, output: StrPath, settings: Setting
     if settings.parse.p == "auto":
         raise UsageError("all shards need the same w and p, so -p auto cannot choose them")
     share = (shard.number, shard.of) if shard.of else None
-    with (
-        open_output(output, paths_of(inputs)) as stream,
-        open_source(inputs, settings.text, settings.threads, share) as source,
-    ):
-        parse = parse_source(source, settings.parse, settings.threads, Budget(settings.max_memory))
+    with open_output(output, paths_of(inputs)) as stream:
+        parse = collect_inputs(inputs, settings, share).finish()
         write_parse(stream, parse, shard=shard.number, shards=shard.of)
 
 
