@@ -74,8 +74,8 @@ def info(
         print(f"{name}\t{value if isinstance(value, str) else json.dumps(value)}")
 
 
-def compile_kernels() -> None:
+def compile_kernels(packed: Annotated[bool, typer.Option(hidden=True)] = True) -> None:
     """Compile all kernels now, so that no later command waits for the compiler."""
 
-    compiling.compile_kernels()
+    compiling.compile_kernels(packed=packed)
     log.info("the kernels are in %s", cache_folder())

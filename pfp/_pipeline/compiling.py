@@ -24,20 +24,25 @@ from pfp._pipeline.mems import MemOptions, print_mems
 from pfp._pipeline.queries import Query, count_patterns, locate_patterns
 from pfp._pipeline.settings import Settings
 from pfp._pipeline.sinks import Outputs, open_sinks
+from pfp._system.memory import Budget
 from pfp._system.stats import Stats
 from pfp._variants import write_consensus
 from pfp._variants.simulate import write_simulation
 
 
-def compile_kernels() -> None:
+def compile_kernels(*, packed: bool = True) -> None:
+    """Those for packed dictionaries take a third of the time, and few builds need them."""
     log = logging.getLogger("pfp")
-    level = log.level
+    level, usual = log.level, Budget.always_packed_from
     log.setLevel(logging.ERROR)
     try:
-        with TemporaryDirectory() as folder:
-            _run_commands(Path(folder))
+        for size in (usual, 0) if packed else (usual,):
+            Budget.always_packed_from = size
+            with TemporaryDirectory() as folder:
+                _run_commands(Path(folder))
     finally:
         log.setLevel(level)
+        Budget.always_packed_from = usual
 
 
 def _run_commands(folder: Path) -> None:
@@ -63,6 +68,8 @@ def _run_commands(folder: Path) -> None:
 
 def _refine(text: bytes) -> None:
     parser = Parser(ParseOptions(p=MODULI[0]))
+    if Budget().packed_from == 0:
+        parser.scanner.table.pack()
     parser.scanner.feed(np.frombuffer(text, np.uint8))
     estimated_size(parser.dictionary(), parser.scanner.trigger, threads=1)
     refined(parser, MODULI[-1])

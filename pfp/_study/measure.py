@@ -118,7 +118,7 @@ def compile_kernels() -> Path:
             if {path.name for path in Path(known["cache"]).iterdir()}.issuperset(known["kernels"]):
                 return _use_cache(Path(known["cache"]))
         cache = _use_cache(_writable_cache())
-        run_pfp("compile")
+        run_pfp("compile", "--no-packed")  # a build that needs those far outlasts compiling them
         kernels = [path.name for path in cache.iterdir() if not path.name.startswith(".")]
         write_json(note, {"cache": str(cache), "kernels": kernels})
     return cache

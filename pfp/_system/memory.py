@@ -12,7 +12,6 @@ from pfp._system.allocator import release_freed_memory
 
 MB = 10**6
 _UNITS = {"": 1, "K": 10**3, "M": MB, "G": 10**9, "T": 10**12}
-_PACKED_FROM = 1 << 28  # symbols
 _UNTIDY = 1.05  # growth, of which much may be freed memory that the allocator keeps
 _SMALLEST_WORKSPACE = 4 * MB
 _USUAL_WORKSPACE = 16 * MB
@@ -68,6 +67,8 @@ def _machine_memory() -> int:
 class Budget:
     """A limit on the whole process: the user's, or else the machine's."""
 
+    always_packed_from = 1 << 28  # symbols
+
     def __init__(self, limit: int | str | None = None) -> None:
         self._is_chosen = limit is not None
         self._limit = _machine_memory() if limit is None else parse_size(limit)
@@ -76,7 +77,7 @@ class Budget:
     @property
     def packed_from(self) -> int:
         """The size from which a dictionary of DNA is worth packing."""
-        return min(_PACKED_FROM, self._limit // 16)
+        return min(self.always_packed_from, self._limit // 16)
 
     def reserve(self, size: int, purpose: str, advice: str = _ADVICE) -> int:
         """Refuse work that needs `size` more bytes than are left; else return what is left."""

@@ -11,6 +11,7 @@ SCRIPT = """
 import gc
 from numba.core.dispatcher import Dispatcher
 from pfp._cli import main
+from pfp._system.memory import Budget
 
 def signatures():
     kernels = [item for item in gc.get_objects() if isinstance(item, Dispatcher)]
@@ -18,7 +19,7 @@ def signatures():
 
 assert main(["compile"]) == 0
 compiled = signatures()
-for command in (
+commands = (
     "simulate -f ref.fa -n 6 -t 2 -o v.vcf.gz",
     "consensus -f ref.fa v.vcf.gz -t 2 -o h.fa",
     "index --reference ref.fa --vcf v.vcf.gz --reverse-complements --locate -t 2 -p auto -o x.pfi",
@@ -41,8 +42,10 @@ for command in (
     "shard sort y.pfp -o y.pfs",
     "shard emit y.pfs --shard 1/1 -o runs",
     "shard gather runs -o y.bwt",
-):
-    assert main(command.split()) == 0
+)
+for Budget.always_packed_from in (2**28, 0):
+    for command in commands:
+        assert main(command.split()) == 0
 print(sorted(signatures() - compiled))
 """
 

@@ -41,7 +41,7 @@ moduli = st.sampled_from([5, 40, 300])
 def packing(sizes, start=0):
     """Pack any dictionary of `start` symbols or more, and require that one is."""
     forced = {
-        "_system.memory._PACKED_FROM": start,
+        "_system.memory.Budget.always_packed_from": start,
         "_kernels.packed.PAGE_BITS": 7,
         "_pipeline.parsing.packs_well": lambda _: True,
     }
@@ -156,6 +156,6 @@ def test_phrases_wait_on_disk_while_the_parse_is_sorted():
 def test_only_dna_is_packed(alphabet, is_packed):
     text = oracles.variations(1, 50_000, 1, alphabet)[0]
     spy = patch.object(PhraseTable, "pack", autospec=True, side_effect=PhraseTable.pack)
-    with shrunk.using({"_system.memory._PACKED_FROM": 1000}), spy as pack:
+    with shrunk.using({"_system.memory.Budget.always_packed_from": 1000}), spy as pack:
         assert pfp.bwt(text) == bwt(text)
     assert pack.called == is_packed
