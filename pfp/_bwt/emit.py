@@ -9,7 +9,7 @@ from pfp._base.types import Ints
 from pfp._bwt.hints import HINT_SHIFT, Suffixes, hinted_frequency, hinted_symbol
 from pfp._bwt.inverted import InvertedLists, outer_samples
 from pfp._bwt.level import Level, distance_of, wrapped
-from pfp._bwt.trie import phrase_at, sharing
+from pfp._bwt.trie import phrase_at, piece_at, sharing
 from pfp._kernels.intrinsics import prefetch, signed
 from pfp._kernels.jit import inline, kernel, subroutine
 from pfp._kernels.strings import POSITION
@@ -63,15 +63,6 @@ def _append(out: Runs, count: int, symbol: int, length: int) -> tuple[int, bool]
 def _sample(level: Level, out: Runs, count: int, is_new: bool, first: int, last: int) -> None:
     out.first[count - 1] = wrapped(level, first) if is_new else out.first[count - 1]
     out.last[count - 1] = wrapped(level, last)
-
-
-@inline
-def _run_at(rows: Ints, row: int) -> int:
-    low, high = 0, len(rows) - 1
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if rows[middle] <= row else (low, middle)
-    return low
 
 
 @subroutine
@@ -232,9 +223,9 @@ def _emit(
 
         if position == phrases[phrase].start:
             top = lists.own_row[phrase]
-            run = _run_at(lists.rows, top)
+            run = piece_at(lists.rows, top)
             bottom = top + frequency
-            most = frequency if frequency <= spare else _run_at(lists.rows, bottom) - run + 1
+            most = frequency if frequency <= spare else piece_at(lists.rows, bottom) - run + 1
             if most > spare:
                 return index, count, most, 0
             count = _emit_phrase(level, phrase, run, out, count)

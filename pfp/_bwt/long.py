@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from pfp._base.arrays import index_dtype
+from pfp._base.arrays import index_dtype, offsets_of
 from pfp._base.types import Ints
 from pfp._bwt.induced import suffix_array
-from pfp._bwt.trie import Trie, owned_end
+from pfp._bwt.trie import Trie, owned_end, piece_at
 from pfp._kernels.intrinsics import copy
 from pfp._kernels.jit import kernel
 from pfp._kernels.strings import POSITION, count_before
@@ -30,30 +30,24 @@ def sort_by_induction(
     trie: Trie, phrases: Ints, text: Ints, alphabet_size: int, longer_than: int
 ) -> Ints:
     """The positions of the long suffixes that `phrases` own; `text` is those phrases, joined."""
+    starts = trie.phrases["start"]
     order = suffix_array(text, alphabet_size)
-    places = np.full(len(text), -1, trie.phrases["start"].dtype)
-    _mark_owned(trie, phrases, longer_than, places)
-    order = order.astype(np.promote_types(order.dtype, places.dtype), copy=False)
-    return order[: _keep_marked(order, places)]
+    order = order.astype(np.promote_types(order.dtype, starts.dtype), copy=False)
+    offsets = offsets_of(starts[phrases + 1] - starts[phrases])
+    return order[: _keep_owned(trie, phrases, offsets, longer_than, order)]
 
 
 @kernel
-def _mark_owned(trie: Trie, phrases: Ints, longer_than: int, places: Ints) -> None:
-    at = 0
-    for phrase in phrases:
-        start, end = trie.phrases[phrase].start, trie.phrases[phrase + 1].start
-        for position in range(start, min(owned_end(trie, phrase), end - longer_than)):
-            places[at + position - start] = position
-        at += end - start
-
-
-@kernel
-def _keep_marked(order: Ints, places: Ints) -> int:
+def _keep_owned(trie: Trie, phrases: Ints, offsets: Ints, longer_than: int, order: Ints) -> int:
+    """Turn places in the joined phrases into positions, and keep those that are long and owned."""
     kept = 0
-    for row in range(len(order)):
-        place = places[order[row]]
-        order[kept] = place
-        kept += place >= 0
+    for place in order:
+        index = piece_at(offsets, place)
+        phrase = phrases[index]
+        order[kept] = position = trie.phrases[phrase].start + place - offsets[index]
+        kept += position < min(
+            owned_end(trie, phrase), trie.phrases[phrase + 1].start - longer_than
+        )
     return kept
 
 
@@ -68,10 +62,10 @@ def with_long(symbols: Symbols, short: Ints, long: Iterable[Ints]) -> Iterator[I
 
 
 def memory_for_long(dictionary: Dictionary) -> int:
-    """The bytes that sorting the long phrases takes: a copy, its order, and places."""
+    """The bytes that sorting the long phrases takes: a copy, its order, and scratch."""
     size, width = dictionary.symbols.itemsize, np.dtype(index_dtype(dictionary.size)).itemsize
     long = dictionary.longer_than(LONGEST_SHORT // size)
-    return int((dictionary.starts[long + 1] - dictionary.starts[long]).sum()) * (size + 2 * width)
+    return int((dictionary.starts[long + 1] - dictionary.starts[long]).sum()) * (size + width + 2)
 
 
 def sort_long(dictionary: Dictionary, trie: Trie) -> Ints:

@@ -6,11 +6,12 @@ import pickle
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numba
+from llvmlite.binding import parse_bitcode
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 
@@ -63,7 +64,13 @@ class KernelCache(NullCache):
         checksum, payload = stored[:32], stored[32:]
         if hashlib.sha256(payload).digest() != checksum:
             return None
-        return CompileResult._rebuild(target_context, *pickle.loads(payload))
+        reduced = pickle.loads(payload)
+        compiled = CompileResult._rebuild(target_context, *reduced)
+        # Only compiling a caller needs the LLVM code, which would cost each build 6 MB.
+        _, _, (_, bitcode) = reduced[0]
+        compiled.library._shared_module.close()
+        compiled.library._get_module_for_linking = cache(partial(parse_bitcode, bitcode))
+        return compiled
 
     def save_overload(self, sig: Any, data: Any) -> None:
         payload = numba.core.serialize.dumps(data._reduce())
