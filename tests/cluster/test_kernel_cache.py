@@ -110,7 +110,7 @@ def test_another_cpu_gets_entries_of_its_own(install, cache, tmp_path, assert_ri
 def test_a_damaged_entry_is_not_loaded_and_is_mended_if_it_can_be(
     install, cache, tmp_path, assert_right
 ):
-    entry = next(cache.glob("next_trigger-*"))
+    entry = next(cache.glob("scan-*"))  # it calls another kernel, which is loaded to compile it
     damaged = entry.read_bytes()[:-100]
     entry.write_bytes(damaged)
 
@@ -121,3 +121,7 @@ def test_a_damaged_entry_is_not_loaded_and_is_mended_if_it_can_be(
     set_writable(cache, True)
     assert_right(parse_at_once(install, cache, tmp_path, 1))
     assert entry.read_bytes() != damaged
+
+    mended = files_in(cache)
+    assert_right(parse_at_once(install, cache, tmp_path, 1))
+    assert files_in(cache) == mended
