@@ -20,6 +20,7 @@ _OFFLINE = [
     "--disable-component-update",
     "--disable-sync",
 ]
+_DECODED = "Promise.allSettled([...document.images].map(image => image.decode())).then(() => {})"
 _DRAWN = """[...document.querySelectorAll("figure img")]
     .filter(image => image.naturalWidth > 0 && image.clientHeight > 100)
     .map(image => image.closest("section").id)"""
@@ -53,6 +54,7 @@ def _visit(browser, address, width):
         page.on("pageerror", lambda error: errors.append(error.message))
         page.on("request", lambda request: requests.append(request.url))
         page.goto(address, wait_until="networkidle")
+        page.evaluate(_DECODED)  # embedded images are no network traffic
         return Visit(
             page.evaluate(_DRAWN),
             errors,
