@@ -23,6 +23,7 @@ SLOW := tests/cluster tests/install tests/report tests/workflow tests/test_docs.
 	tests/core/test_beyond_32_bits.py \
 	tests/core/test_bwt.py::test_the_64_bit_path \
 	tests/core/test_forged_index.py \
+	tests/core/test_packed.py \
 	tests/core/test_shards.py::test_a_sharded_build_is_identical \
 	tests/export/test_properties.py \
 	tests/sources/test_fuzz.py \
