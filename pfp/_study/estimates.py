@@ -12,11 +12,14 @@ from pfp._sources.detect import Kind, archive_kind, sequence_kind
 from pfp._sources.streams import Stream
 from pfp._study.files import vcf_samples
 from pfp._study.tables import read_json
+from pfp._system.memory import Budget
 
 _IDLE_BYTES = 1e9  # with the compiler, and the two Snakemake processes inside a Slurm job
 _IDLE_SECONDS = 300  # enough to compile the kernels on a node that has not done so
 _COMPRESSION_RATIO = 4
 _SURVEY_P = 100
+_PACKING = {"parse", "build", "merge", "sort"}  # the work that packs a large dictionary
+_PACKED_SHARE = 1 / 3  # of the memory, with the phrases' own, which packing does not shrink
 
 
 class Shape(NamedTuple):
@@ -68,9 +71,9 @@ _COSTS = {
 # Bytes of memory and nanoseconds for each byte of input, which but for `emit` is compressed.
 FILE_COSTS = {
     "checksum": (0, 20),
-    "merge": (24, 500),
+    "merge": (18, 500),
     "sort": (24, 800),
-    "emit": (8, 1000),
+    "emit": (5, 1000),
     "export part": (40, 6000),
     "gather": (3, 1000),
 }
@@ -81,8 +84,10 @@ def need(work: str, shape: Shape, p: int = _SURVEY_P) -> Need:
     cost = _COSTS[work]
     # Each difference between genomes adds a phrase to the dictionary, and phrases grow with p.
     dictionary = min(shape.dictionary_bytes * max(1, p / _SURVEY_P), 2 * shape.symbols)
+    # Short phrases take more memory than their symbols do, packed or not.
+    held = _held_bytes(work, dictionary) if p >= _SURVEY_P else dictionary
     return Need(
-        cost.bytes_per_dictionary_byte * dictionary + cost.bytes_per_phrase * shape.symbols / p,
+        cost.bytes_per_dictionary_byte * held + cost.bytes_per_phrase * shape.symbols / p,
         (cost.ns_per_dictionary_byte * dictionary + cost.ns_per_symbol * shape.symbols) / 1e9,
     )
 
@@ -91,7 +96,12 @@ def file_need(work: str, paths: Sequence[str]) -> Need:
     """The need of a key of FILE_COSTS, which follows the size of the files that it reads."""
     size = sum(Path(path).stat().st_size for path in paths)
     memory, nanoseconds = FILE_COSTS[work]
-    return Need(memory * size, nanoseconds * size / 1e9)
+    return Need(memory * _held_bytes(work, size), nanoseconds * size / 1e9)
+
+
+def _held_bytes(work: str, size: float) -> float:
+    packed = max(0, size - Budget.always_packed_from) if work in _PACKING else 0
+    return size - packed * (1 - _PACKED_SHARE)
 
 
 def download_need(rows: str | None) -> Need:

@@ -123,6 +123,12 @@ def test_estimates_cover_what_unrelated_genomes_really_take(tmp_path, monkeypatc
         assert timing.peak_bytes - idle < estimate, work
 
 
+def test_a_request_for_human_genomes_is_within_three_times_their_measured_peak():
+    haplotypes, peak = Shape(198e9, 12.3e9), 13.8e9  # the 32 haplotypes of docs/benchmarks.md
+    assert peak < need("build", haplotypes).memory_bytes < 3 * peak
+    assert need("build", haplotypes, p=20).memory_bytes > 5 * peak
+
+
 def test_a_skipped_baseline_does_not_ask_for_simplebwts_memory():
     shape = Shape(6e10, 1e8)
     assert baseline_need(shape, 10**12).memory_bytes >= 9 * shape.symbols
