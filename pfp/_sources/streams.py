@@ -1,12 +1,13 @@
 """One way to read a file, a pipe or a URL: decompressed by content, failures named."""
 
+import fcntl
 import io
 import os
 import re
 import select
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO, Self
 
@@ -16,6 +17,7 @@ from pfp._net.locations import is_url, redacted
 
 CHUNK_SIZE = 2 << 20
 HEAD_SIZE = 1 << 16
+_PIPE_SIZE = 1 << 20  # the most that Linux grants by default
 
 # By xopen's names. A zstd file may start with a skippable frame, as those of pzstd do.
 _COMPRESSIONS = {
@@ -103,15 +105,23 @@ def _open_source(path: StrPath, opened: ExitStack) -> BinaryIO | OpenFile:
     if path == "-":
         if sys.stdin is None:
             raise PfpError("standard input: cannot read it: it is closed")
-        return sys.stdin.buffer
+        return _widened(sys.stdin.buffer)
     if is_url(path):
         from pfp._net.stream import open_url  # loads Requests
 
         return opened.enter_context(open_url(os.fspath(path)))
     try:
-        return opened.enter_context(Path(path).open("rb", buffering=0))
+        return _widened(opened.enter_context(Path(path).open("rb", buffering=0)))
     except OSError as error:
         raise PfpError(f"{path}: cannot read it: {error.strerror}") from None
+
+
+def _widened(source: BinaryIO) -> BinaryIO:
+    """If it is a pipe, let its writer run further ahead than the usual 64 KiB."""
+    if sys.platform == "linux":
+        with suppress(OSError, ValueError):
+            fcntl.fcntl(source, fcntl.F_SETPIPE_SZ, _PIPE_SIZE)
+    return source
 
 
 def _codec_of(head: bytes) -> str | None:

@@ -1,5 +1,6 @@
 """Compression, pipes and URLs."""
 
+import fcntl
 import gzip
 import io
 import logging
@@ -91,6 +92,16 @@ def test_named_pipe_that_trickles(tmp_path):
     assert b"".join(source.chunks()) == expected(RECORDS)[0]
     with pytest.raises(PfpError, match="only once"):
         list(source.chunks())
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux resizes pipes")
+def test_a_pipe_is_widened():
+    reader, writer = os.pipe()
+    os.write(writer, b">c\nT")
+    os.close(writer)
+    with os.fdopen(reader, "rb") as pipe:
+        assert read(f"/dev/fd/{reader}") == expected([("c", b"T")])
+        assert fcntl.fcntl(pipe, fcntl.F_GETPIPE_SZ) == 1 << 20
 
 
 @pytest.fixture
