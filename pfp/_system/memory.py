@@ -15,7 +15,7 @@ _UNITS = {"": 1, "K": 10**3, "M": MB, "G": 10**9, "T": 10**12}
 _UNTIDY = 1.05  # growth, of which much may be freed memory that the allocator keeps
 _SMALLEST_WORKSPACE = 4 * MB
 _USUAL_WORKSPACE = 16 * MB
-_WRITER_BUFFERS, _THREAD_BUFFERS = 23 * MB, 12 * MB
+_WRITER_BUFFERS, _THREAD_BUFFERS = 28 * MB, 12 * MB
 _ADVICE = "allow more, take fewer genomes at once, or try -p auto if p is fixed"
 
 
