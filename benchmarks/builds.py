@@ -137,7 +137,9 @@ def diverse(data: Path, rounds: int) -> None:
     command = f"{PFP} bwt {shlex.quote(str(data / 'strains'))} -t 2 -o out"
     folder = Entry("pfp bwt strains/ -t 2", command, has_digest("out", DIGESTS["strains.txt.bwt"]))
     start_up = Entry(
-        "start-up", f"echo GATTACA | {PFP} bwt - -t 2 --stats stats -o out", lambda _: None
+        "start-up",
+        f"echo GATTACA | {PFP} bwt - -t 2 --stats stats -o out",
+        lambda folder: require((folder / "out").read_bytes() == b"\nACTGA\0TA", "the tiny BWT"),
     )
     race([*entries, folder, start_up], data, rounds)
 

@@ -124,7 +124,14 @@ def _index_race(data: Path, rounds: int, name: str, programs: dict[str, str]) ->
     ]
     race(entries, data, rounds)
     subprocess.run(f"{PFP} index tiny.fa --locate -o tiny.pfi", shell=True, cwd=data, check=True)
-    entries = [Entry("tiny: locate", f"{PFP} locate tiny.pfi one.pattern", lambda _: None)]
+    hit = b"tiny\t2\t5\tTTA\t0\t+\n"
+    entries = [
+        Entry(
+            "tiny: locate",
+            f"echo TTA | {PFP} locate tiny.pfi - -o out",
+            lambda folder: require((folder / "out").read_bytes() == hit, "the tiny hit"),
+        )
+    ]
     for label, program in programs.items():
         entries += [
             searcher(label, program, "locate", "one.pattern"),

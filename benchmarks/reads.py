@@ -101,12 +101,6 @@ def reads(data: Path, rounds: int) -> None:
 
 
 def _prepare(data: Path, name: str, queries: str) -> None:
-    fasta = data / f"{name}.fa"
-    if not fasta.exists():
-        records = enumerate((data / f"{name}.txt").read_bytes().split())
-        fasta.write_bytes(
-            b"".join(b">%b_%d\n%b\n" % (name.encode(), *record) for record in records)
-        )
     if not (data / queries).exists():
         with (data / queries).open("wb") as stream:
             for number, read in enumerate(_simulated(data / f"{name}.txt", _READS, 150, 0.0075)):
