@@ -8,7 +8,7 @@ from typing import Any, BinaryIO, Literal, Self, TypeVar, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from pfp._base.arrays import offsets_of
+from pfp._base.arrays import joined
 from pfp._base.types import Bytes, Ints, StrPath
 from pfp._index.files import IndexFile, write_index
 from pfp._index.hits import Found, Places, empty_places
@@ -234,9 +234,7 @@ def _in_batches(
     """Each batch's first pattern and its answer. Without patterns there is one empty batch."""
 
     def answer_from(first: int) -> tuple[int, Result]:
-        batch = patterns[first : first + _BATCH]
-        offsets = offsets_of(np.fromiter(map(len, batch), np.int64, len(batch)))
-        return first, answer(np.frombuffer(b"".join(batch), np.uint8), offsets)
+        return first, answer(*joined(patterns[first : first + _BATCH]))
 
     return ordered_map(
         answer_from, range(0, len(patterns) or 1, _BATCH), positive("threads", threads)

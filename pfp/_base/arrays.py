@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from numpy.typing import DTypeLike
 
-from pfp._base.types import Ints
+from pfp._base.types import Bytes, Ints
 
 # Tests lower this to force the 64-bit path.
 NARROW_LIMIT = 2**31 - 1
@@ -22,6 +22,12 @@ def offsets_of(lengths: Ints, dtype: DTypeLike = np.int64) -> Ints:
     offsets = np.zeros(len(lengths) + 1, dtype)
     np.cumsum(lengths, dtype=dtype, out=offsets[1:])
     return offsets
+
+
+def joined(strings: Sequence[bytes]) -> tuple[Bytes, Ints]:
+    """The strings end to end, and their offsets."""
+    lengths = np.fromiter(map(len, strings), np.int64, len(strings))
+    return np.frombuffer(bytearray().join(strings), np.uint8), offsets_of(lengths)
 
 
 def inverse(permutation: Ints, dtype: type[np.integer]) -> Ints:

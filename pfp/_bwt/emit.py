@@ -9,7 +9,8 @@ from pfp._base.types import Ints
 from pfp._bwt.hints import HINT_SHIFT, Suffixes, hinted_frequency, hinted_symbol
 from pfp._bwt.inverted import InvertedLists, outer_samples
 from pfp._bwt.level import Level, distance_of, wrapped
-from pfp._bwt.trie import phrase_at, piece_at, sharing
+from pfp._bwt.trie import phrase_at, sharing
+from pfp._kernels.bisection import piece_at
 from pfp._kernels.intrinsics import prefetch, signed
 from pfp._kernels.jit import inline, kernel, subroutine
 from pfp._kernels.strings import POSITION

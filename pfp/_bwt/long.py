@@ -10,7 +10,8 @@ import numpy as np
 from pfp._base.arrays import index_dtype, offsets_of
 from pfp._base.types import Ints
 from pfp._bwt.induced import suffix_array
-from pfp._bwt.trie import Trie, owned_end, piece_at
+from pfp._bwt.trie import Trie, owned_end
+from pfp._kernels.bisection import piece_at
 from pfp._kernels.intrinsics import copy
 from pfp._kernels.jit import kernel
 from pfp._kernels.strings import POSITION, count_before

@@ -51,16 +51,6 @@ def build_trie(dictionary: Dictionary, parse_length: int, threads: int) -> Trie:
 
 
 @inline
-def piece_at(offsets: Ints, place: int) -> int:
-    """Which of consecutive pieces holds a place, by bisection."""
-    low, high = 0, len(offsets) - 1
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if offsets[middle] <= place else (low, middle)
-    return low
-
-
-@inline
 def phrase_at(trie: Trie, position: int) -> int:
     following = trie.signposts[np.uint64(position >> trie.spacing)] + np.uint64(1)
     for _ in range(2):  # most often enough, and has no branch

@@ -3,7 +3,7 @@
 from functools import reduce
 from typing import Any
 
-from pfp._kernels.intrinsics import address_of, ir, types
+from pfp._kernels.intrinsics import address_of, ir, shuffled, spread, types
 from pfp._kernels.jit import intrinsic
 
 VECTOR, PREFIX = 64, 4  # bytes
@@ -18,15 +18,8 @@ def _load(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -
     return builder.load(builder.bitcast(address, _type().as_pointer()), align=1)
 
 
-def _spread(builder: Any, number: Any) -> Any:
-    first = builder.insert_element(
-        _type()(0), builder.trunc(number, ir.IntType(8)), ir.IntType(32)(0)
-    )
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), VECTOR)(0))
-
-
 def _within(builder: Any, prefixes: Any, low: Any, high: Any) -> Any:
-    lowest, highest = _spread(builder, low), _spread(builder, high)
+    lowest, highest = spread(builder, low, _type()), spread(builder, high, _type())
     holds = builder.icmp_unsigned("<=", builder.sub(prefixes, lowest), builder.sub(highest, lowest))
     return builder.bitcast(holds, ir.IntType(VECTOR))
 
@@ -64,11 +57,11 @@ def packed_prefixes_within(_typing: Any, words: Any, index: Any, low: Any, high:
     """The same for packed bases, from words[index] on."""
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        wide, lane = ir.VectorType(ir.IntType(64), 8), ir.IntType(32)
+        wide = ir.VectorType(ir.IntType(64), 8)
         given = builder.bitcast(_load(context, builder, words, *arguments[:2]), wide)
 
         def picked(vector: Any, places: list[int]) -> Any:
-            return builder.shuffle_vector(vector, vector, ir.VectorType(lane, len(places))(places))
+            return shuffled(builder, vector, vector, places)
 
         # Each word is moved by 0 to 3 bases, after which each byte is the prefix at some place.
         upper = builder.shl(picked(given, [0] * 4 + [1] * 4), wide([0, 2, 4, 6] * 2))

@@ -10,6 +10,7 @@ import typer
 from pfp._base.errors import UsageError
 from pfp._cli.options import (
     InputOptions,
+    KeepParse,
     Locate,
     MaxMemory,
     ParsingOptions,
@@ -48,10 +49,7 @@ class BuildOptions:
     esa: RunEnds = False
     sa: Annotated[bool, option("--sa", "-S", help="Also write the whole SA (.sa).")] = False
     check: Annotated[bool, option("--check", "-c", help="Compare with simplebwt.")] = False
-    keep_parse: Annotated[
-        str | None,
-        option("--keep-parse", metavar="FILE", help="Also write the parse, for `pfp add`."),
-    ] = None
+    keep_parse: KeepParse = None
     from_parse: Annotated[
         str | None,
         option(

@@ -10,6 +10,7 @@ import typer
 from pfp._base.errors import UsageError
 from pfp._cli.options import (
     InputOptions,
+    KeepParse,
     MaxMemory,
     ParsingOptions,
     RunEnds,
@@ -41,10 +42,7 @@ class JobOptions:
     threads: Threads = 1
     max_memory: MaxMemory = None
     stats: StatsFile = None
-    keep_parse: Annotated[
-        str | None,
-        option("--keep-parse", metavar="FILE", help="Also write the parse, for `pfp add`."),
-    ] = None
+    keep_parse: KeepParse = None
     from_parse: Annotated[
         str | None, option("--from-parse", metavar="PARSE", help="Start from a kept parse.")
     ] = None

@@ -84,6 +84,9 @@ StatsFile = Annotated[
     str | None,
     option("--stats", metavar="FILE", help="Write sizes, times and peak memory as JSON."),
 ]
+KeepParse = Annotated[
+    str | None, option("--keep-parse", metavar="FILE", help="Also write the parse, for `pfp add`.")
+]
 MaxMemory = Annotated[
     str | None,
     option(
@@ -230,10 +233,9 @@ class ParsingOptions:
 
     def resolve(self, *, is_kept: bool = True) -> ParseOptions:
         """A parse that is kept, or that the user shapes, keeps the paper's settings."""
-        given = (
-            self.p
-            if self.p is not None
-            else ("100" if is_kept or self != ParsingOptions() else "auto")
-        )
-        p: Any = int(given) if given.isdecimal() else given
+        p: Any = self.p
+        if p is None:
+            p = ParseOptions.p if is_kept or self != ParsingOptions() else "auto"
+        elif p.isdecimal():
+            p = int(p)
         return ParseOptions(w=self.w or ParseOptions.w, p=p, hash=self.hash)

@@ -15,7 +15,8 @@ from pfp._base.arrays import offsets_of
 from pfp._base.types import Ints
 from pfp._bwt.build import SortedParse
 from pfp._export.positions import PHI_BYTES, Phi, in_shares
-from pfp._export.steps import last_at_most, step_at
+from pfp._export.steps import step_at
+from pfp._kernels.bisection import last_at_most
 from pfp._kernels.intrinsics import signed
 from pfp._kernels.jit import inline, kernel
 from pfp._kernels.symbols import Symbols, word_at

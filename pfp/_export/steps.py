@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pfp._base.types import Ints
+from pfp._kernels.bisection import last_at_most
 from pfp._kernels.jit import inline, kernel
 
 
@@ -30,15 +31,6 @@ def _fill_table(steps: Steps) -> None:
         while point + 2 < len(steps.points) and steps.points[point + 1, 0] <= cell << steps.shift:
             point += 1
         steps.table[cell] = point
-
-
-@inline
-def last_at_most(values: Ints, low: int, high: int, bound: int) -> int:
-    """The last index from `low` to `high`, inclusive, whose sorted value is at most `bound`."""
-    while low < high:
-        middle = (low + high + 1) // 2
-        low, high = (middle, high) if values[middle] <= bound else (low, middle - 1)
-    return low
 
 
 @inline

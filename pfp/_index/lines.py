@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pfp._base.arrays import offsets_of
+from pfp._base.arrays import joined
 from pfp._base.types import Bytes, Ints
 from pfp._index.hits import Places
 from pfp._kernels.intrinsics import copy, signed
@@ -22,8 +22,7 @@ class Names(NamedTuple):
 
 
 def pack_names(names: Sequence[bytes]) -> Names:
-    lengths = np.fromiter(map(len, names), np.int64, len(names))
-    return Names(np.frombuffer(bytearray().join(names), np.uint8), offsets_of(lengths))
+    return Names(*joined(names))
 
 
 def bed_lines(hits: Places, records: Names, patterns: Names, lengths: Ints) -> Iterator[Bytes]:

@@ -7,7 +7,7 @@ is a run: its length times 8 plus its digit. Summing the lengths gives every run
 from collections.abc import Callable
 from typing import Any
 
-from pfp._kernels.intrinsics import address_of, cgutils, ir, types
+from pfp._kernels.intrinsics import address_of, cgutils, ir, shuffled, spread, types
 from pfp._kernels.jit import intrinsic
 
 BLOCK_BYTES, HEADER_BYTES, DIGIT_BITS = 64, 16, 3
@@ -25,13 +25,13 @@ class _Runs:
         self.lengths = self.ends = builder.lshr(lanes, self._type(DIGIT_BITS))
         for step in range(self._count.bit_length() - 1):
             places = [self._count + lane - (1 << step) for lane in range(self._count)]
-            self.ends = builder.add(self.ends, self._shuffle(self._type(0), self.ends, places))
+            self.ends = builder.add(self.ends, shuffled(builder, self._type(0), self.ends, places))
 
     def below(self, digit: Any, offset: Any) -> Any:
         """How often a digit occurs before an offset."""
         builder = self._builder
         starts = builder.sub(self.ends, self.lengths)
-        reached = self._call("usub.sat", self._type, self._spread(offset), starts)
+        reached = self._call("usub.sat", self._type, spread(builder, offset, self._type), starts)
         return self._sum(
             "==", self.digits, digit, self._call("umin", self._type, reached, self.lengths)
         )
@@ -42,18 +42,9 @@ class _Runs:
 
     def _sum(self, relation: str, lanes: Any, number: Any, terms: Any) -> Any:
         builder = self._builder
-        holds = builder.icmp_unsigned(relation, lanes, self._spread(number))
+        holds = builder.icmp_unsigned(relation, lanes, spread(builder, number, self._type))
         terms = builder.select(holds, terms, self._type(0))
         return builder.zext(self._call("vector.reduce.add", self._lane, terms), ir.IntType(64))
-
-    def _spread(self, number: Any) -> Any:
-        narrow = self._builder.trunc(number, self._lane)
-        first = self._builder.insert_element(self._type(0), narrow, ir.IntType(32)(0))
-        return self._shuffle(first, first, [0] * self._count)
-
-    def _shuffle(self, left: Any, right: Any, places: list[int]) -> Any:
-        chosen = ir.VectorType(ir.IntType(32), self._count)(places)
-        return self._builder.shuffle_vector(left, right, chosen)
 
     def _call(self, name: str, result: Any, *arguments: Any) -> Any:
         function = cgutils.get_or_insert_function(

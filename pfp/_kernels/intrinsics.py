@@ -36,6 +36,18 @@ def address_of(
     return builder.bitcast(builder.gep(view.data, [index]), cgutils.voidptr_t)
 
 
+def shuffled(builder: Any, left: Any, right: Any, places: list[int]) -> Any:
+    """The vector of these lanes, counted through both vectors."""
+    return builder.shuffle_vector(left, right, ir.VectorType(ir.IntType(32), len(places))(places))
+
+
+def spread(builder: Any, number: Any, vector_type: Any) -> Any:
+    """The vector with a number's low bits in every lane."""
+    narrow = builder.trunc(number, vector_type.element)
+    first = builder.insert_element(vector_type(0), narrow, ir.IntType(32)(0))
+    return shuffled(builder, first, first, [0] * vector_type.count)
+
+
 @intrinsic
 def load_word(_typing: Any, array: Any, index: Any) -> Any:
     """The 8 bytes that begin at array[index], as a little-endian uint64."""

@@ -2,19 +2,10 @@
 
 from typing import Any
 
-from pfp._kernels.intrinsics import address_of, ir, types
+from pfp._kernels.intrinsics import address_of, ir, shuffled, spread, types
 from pfp._kernels.jit import intrinsic
 
 WINDOWS = 32
-
-
-def _picked(builder: Any, left: Any, right: Any, places: list[int]) -> Any:
-    return builder.shuffle_vector(left, right, ir.VectorType(ir.IntType(32), len(places))(places))
-
-
-def _spread(builder: Any, word: Any) -> Any:
-    first = builder.insert_element(ir.VectorType(word.type, WINDOWS)(0), word, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WINDOWS)(0))
 
 
 def _words(builder: Any, address: Any) -> Any:
@@ -28,12 +19,12 @@ def _words(builder: Any, address: Any) -> Any:
         places = [start + byte for start in range(8) for byte in range(8)]
         parts.append(
             builder.bitcast(
-                _picked(builder, lanes, lanes, places), ir.VectorType(ir.IntType(64), 8)
+                shuffled(builder, lanes, lanes, places), ir.VectorType(ir.IntType(64), 8)
             )
         )
     while len(parts) > 1:
         both = list(range(2 * parts[0].type.count))
-        parts = [*parts[2:], _picked(builder, parts[0], parts[1], both)]
+        parts = [*parts[2:], shuffled(builder, parts[0], parts[1], both)]
     return parts[0]
 
 
@@ -42,13 +33,15 @@ def low_hashes(_typing: Any, text: Any, places: Any, factors: Any, mask: Any, mo
     """A bit for each shift of two places: whether their words, weighted, sum to at most `most`."""
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        terms = []
+        terms, wide = [], ir.VectorType(ir.IntType(64), WINDOWS)
         for which in range(2):
             place, factor = (builder.extract_value(pair, which) for pair in arguments[1:3])
             address = address_of(context, builder, text, arguments[0], place, WINDOWS + 8)
-            words = builder.and_(_words(builder, address), _spread(builder, arguments[3]))
-            terms.append(builder.mul(words, _spread(builder, factor)))
-        holds = builder.icmp_unsigned("<=", builder.add(*terms), _spread(builder, arguments[4]))
+            words = builder.and_(_words(builder, address), spread(builder, arguments[3], wide))
+            terms.append(builder.mul(words, spread(builder, factor, wide)))
+        holds = builder.icmp_unsigned(
+            "<=", builder.add(*terms), spread(builder, arguments[4], wide)
+        )
         return builder.zext(builder.bitcast(holds, ir.IntType(WINDOWS)), ir.IntType(64))
 
     pairs = types.UniTuple(types.int64, 2), types.UniTuple(types.uint64, 2)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._base.arrays import offsets_of
+from pfp._base.arrays import joined
 from pfp._base.errors import PfpError
 from pfp._base.types import Bytes, Ints, StrPath
 from pfp._sources.batches import Batch, whole_records
@@ -221,6 +221,4 @@ def _unnamed(patterns: list[bytes]) -> PatternBatch:
 
 
 def _batch(names: list[bytes], patterns: list[bytes]) -> PatternBatch:
-    lengths = np.fromiter(map(len, patterns), np.int64, len(patterns))
-    symbols = np.frombuffer(bytearray().join(patterns), np.uint8)
-    return PatternBatch(names, symbols, offsets_of(lengths))
+    return PatternBatch(names, *joined(patterns))
