@@ -124,7 +124,7 @@ def test_estimates_cover_what_unrelated_genomes_really_take(tmp_path, monkeypatc
 
 
 def test_a_request_for_human_genomes_is_within_three_times_their_measured_peak():
-    haplotypes, peak = Shape(198e9, 12.3e9), 13.8e9  # the 32 haplotypes of docs/benchmarks.md
+    haplotypes, peak = Shape(198e9, 12.3e9), 13.8e9  # one build of 32 human-sized haplotypes
     assert peak < need("build", haplotypes).memory_bytes < 3 * peak
     assert need("build", haplotypes, p=20).memory_bytes > 5 * peak
 
