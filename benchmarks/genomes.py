@@ -14,10 +14,10 @@ from race import PFP, Entry, race, require
 from scanning import LENGTH, draw_patterns, haplotypes_of, scan
 
 import pfp
+from pfp._inputs.members import read_sequences
 from pfp._model.edits import apply_edits
 from pfp._model.text import EditedRecord, Edits
 from pfp._pipeline.convert import describe_file
-from pfp._sources import read_sequences
 from pfp._variants.simulate import write_simulation
 
 _BASES, _CONTIGS, _HAPLOTYPES = 3_100_000_000, 24, 32

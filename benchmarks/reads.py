@@ -11,7 +11,7 @@ from race import PFP, Entry, digest_of, race, require
 from tabulate import tabulate
 
 import pfp
-from pfp._index.searcher import Searcher
+from pfp._search.searcher import Searcher
 
 _READS, _POSITIONED = 1_000_000, 20_000
 _BASES = np.frombuffer(b"ACGT", np.uint8)

@@ -111,7 +111,7 @@ def parse(
     triggers: Iterable[bytes] | None = None,
     text: TextOptions = _DEFAULTS,
 ) -> Parse:
-    """The prefix-free parse, spelled out for study. `hash="bigbwt"` is the paper's trigger."""
+    """The prefix-free parse, written out for study. `hash="bigbwt"` is the paper's trigger."""
 
     with open_source(inputs, text, 1) as source:
         made = collect(source, _parse_options(w, p, hash, triggers), 1, Budget()).finish()

@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 from pfp._base.arrays import joined
 from pfp._base.types import Bytes, Ints, StrPath
 from pfp._index.files import IndexFile, write_index
-from pfp._index.hits import Found, Places, empty_places
-from pfp._index.mems import MEM
-from pfp._index.searcher import Searcher
 from pfp._model.options import ParseOptions, positive
 from pfp._model.text import TextOptions
+from pfp._patterns.values import given_patterns
 from pfp._pipeline.build import build
 from pfp._pipeline.inputs import Inputs
 from pfp._pipeline.settings import Settings
 from pfp._pipeline.sinks import Outputs, Sinks
-from pfp._sources import given_patterns
+from pfp._search.hits import Found, Places, empty_places
+from pfp._search.mems import MEM
+from pfp._search.searcher import Searcher
 from pfp._system.output import open_output
 from pfp._system.stats import Stats
 from pfp._system.threads import ordered_map
@@ -192,7 +192,7 @@ class Index:
     ) -> dict[str, NDArray[np.int64]]:
         """The super-maximal exact matches, as the columns `query`, `start`, `end` and `count`.
 
-        Each is a longest stretch query[start:end] that occurs at least `min_count` times, on
+        Each is a longest segment query[start:end] that occurs at least `min_count` times, on
         either strand. The index must hold the reverse complements.
         """
         min_length, min_count = positive("min_length", min_length), positive("min_count", min_count)

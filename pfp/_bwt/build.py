@@ -11,7 +11,7 @@ import numpy as np
 from pfp._base.arrays import index_dtype, inverse
 from pfp._base.types import Ints
 from pfp._bwt.emit import emit
-from pfp._bwt.groups import RANK, sorting_tasks, spelled_as_ranks
+from pfp._bwt.groups import RANK, encoded_as_ranks, sorting_tasks
 from pfp._bwt.induced import suffix_array
 from pfp._bwt.inverted import invert
 from pfp._bwt.level import Level
@@ -22,7 +22,7 @@ from pfp._kernels.packed import Packed
 from pfp._kernels.strings import sorted_order
 from pfp._model.runs import Runs, concatenate, maximal, runs_of
 from pfp._model.text import Catalog
-from pfp._parse.model import Dictionary, Parse
+from pfp._parse.model import Dictionary, TwoLevelParse
 from pfp._system.allocator import release_freed_memory
 from pfp._system.memory import Budget
 from pfp._system.spill import parked
@@ -43,13 +43,13 @@ class SortedParse(NamedTuple):
     catalog: Catalog
 
 
-def sort_parse(parse: Parse, *, samples: bool, threads: int, budget: Budget) -> SortedParse:
+def sort_parse(parse: TwoLevelParse, *, samples: bool, threads: int, budget: Budget) -> SortedParse:
     need = parse.groups.size * (4 + 8 * samples) + len(parse.sequence) * (24 + 24 * samples)
     need += memory_for_long(parse.groups) + len(parse.groups) * _PHRASE_BYTES[samples]
     with _out_of_the_way(parse.phrases, need):
         budget.reserve(need, "sorting the parse")
         distances = parse.distances() if samples else _NO_DISTANCES
-        with spelled_as_ranks(parse.groups, parse.ranks) as restore:
+        with encoded_as_ranks(parse.groups, parse.ranks) as restore:
             blocks = _runs_of_parse(parse, distances, threads)
             del distances
             parse_bwt = concatenate(_within(budget, maximal(blocks)))
@@ -65,7 +65,7 @@ def _out_of_the_way(phrases: Dictionary, need: int) -> AbstractContextManager[No
     return nullcontext()
 
 
-def _runs_of_parse(parse: Parse, distances: Ints, threads: int) -> Iterator[Runs]:
+def _runs_of_parse(parse: TwoLevelParse, distances: Ints, threads: int) -> Iterator[Runs]:
     trie = build_trie(parse.groups, len(parse.sequence), threads)
     tasks, (ranks, bwt) = run_all(
         [
@@ -97,7 +97,7 @@ def _within(budget: Budget, blocks: Iterable[Runs]) -> Iterator[Runs]:
         yield runs
 
 
-def _sort_sequence(parse: Parse, distances: Ints) -> tuple[Ints, Runs]:
+def _sort_sequence(parse: TwoLevelParse, distances: Ints) -> tuple[Ints, Runs]:
     """The groups' lexicographic ranks, and the BWT of their sequence."""
     groups, sequence = parse.groups, parse.sequence
     alphabetical = sorted_order(groups.array.view(np.uint8), RANK.itemsize * groups.starts[:-1])

@@ -14,7 +14,7 @@ from pfp._kernels.bisection import piece_at
 from pfp._kernels.intrinsics import prefetch, signed
 from pfp._kernels.jit import inline, kernel, subroutine
 from pfp._kernels.strings import POSITION
-from pfp._kernels.symbols import expect, symbol_at
+from pfp._kernels.symbols import prefetch_symbol, symbol_at
 from pfp._model.runs import Runs
 
 _AHEAD = 16
@@ -23,11 +23,11 @@ _UNWANTED = np.empty(0, np.int64)
 
 
 def emit(level: Level, ordered: Suffixes, sizes: Ints = _UNWANTED) -> list[Runs]:
-    """The stretch of the BWT that belongs to some suffixes.
+    """The range of the BWT that belongs to some suffixes.
 
     If `sizes` is given, the number of rows of each suffix without a hint is noted there.
     """
-    blocks, (suffixes, loads) = [], ordered
+    blocks, (suffixes, payloads) = [], ordered
     heap = np.empty((64, 3), np.int64)
     room = len(suffixes)
     while len(suffixes):
@@ -39,7 +39,7 @@ def emit(level: Level, ordered: Suffixes, sizes: Ints = _UNWANTED) -> list[Runs]
         )
         unhinted = np.empty(len(suffixes), np.int64)
         done, count, wanted_runs, wanted_heap = _emit(
-            level, Suffixes(suffixes, loads), unhinted, heap, out, sizes
+            level, Suffixes(suffixes, payloads), unhinted, heap, out, sizes
         )
         out = out.slice(0, count)
         blocks.append(out if 2 * count > room else Runs(*map(np.copy, out)))
@@ -100,7 +100,7 @@ def _sift_down(heap: Ints, size: int, slot: int, run: int, phrase: int, cursor: 
 
 
 @inline
-def _expect_run(lists: InvertedLists, run: int) -> None:
+def _prefetch_run(lists: InvertedLists, run: int) -> None:
     prefetch(lists.rows, run)
     if len(lists.first):
         prefetch(lists.first, run)
@@ -118,8 +118,8 @@ def _emit_merged(
     size = high - low
     for slot in range(size - 1, -1, -1):
         cursor = lists.list_starts[low + slot]
-        expect(level.trie.symbols, phrases[low + slot + 1].start - length - 1)
-        _expect_run(lists, lists.runs[cursor])
+        prefetch_symbol(level.trie.symbols, phrases[low + slot + 1].start - length - 1)
+        _prefetch_run(lists, lists.runs[cursor])
         _sift_down(heap, size, slot, lists.runs[cursor], low + slot, cursor)
     while size:
         run, phrase, cursor = heap[0, _RUN], heap[0, _PHRASE], heap[0, _CURSOR] + 1
@@ -131,20 +131,20 @@ def _emit_merged(
         if cursor == lists.list_starts[phrase + 1]:
             size -= 1
             phrase, cursor = heap[size, _PHRASE], heap[size, _CURSOR]
-        _expect_run(lists, lists.runs[cursor])
+        _prefetch_run(lists, lists.runs[cursor])
         _sift_down(heap, size, 0, lists.runs[cursor], phrase, cursor)
     return count
 
 
 @inline
-def _emit_loaded(suffixes: Ints, loads: Ints, out: Runs, count: int) -> int:
+def _emit_payloads(suffixes: Ints, payloads: Ints, out: Runs, count: int) -> int:
     symbol, length, first = signed(-1), signed(0), signed(0)
     if count:
         symbol, length = signed(out.symbols[count - 1]), out.lengths[count - 1]
         first = out.first[count - 1]
     for suffix in suffixes:
-        load = np.uint64((suffix >> HINT_SHIFT) - 1)
-        opening, closing = loads[load, 0], loads[load, 1]
+        payload = np.uint64((suffix >> HINT_SHIFT) - 1)
+        opening, closing = payloads[payload, 0], payloads[payload, 1]
         is_new = signed(opening >> HINT_SHIFT != symbol)
         count += is_new
         symbol, length = opening >> HINT_SHIFT, (length & (is_new - 1)) + (closing >> HINT_SHIFT)
@@ -156,10 +156,10 @@ def _emit_loaded(suffixes: Ints, loads: Ints, out: Runs, count: int) -> int:
 
 
 @inline
-def _emit_hinted(suffixes: Ints, loads: Ints, out: Runs, count: int) -> int:
+def _emit_hinted(suffixes: Ints, payloads: Ints, out: Runs, count: int) -> int:
     """Like `_append` for each, with the open run in registers."""
-    if len(loads):
-        return _emit_loaded(suffixes, loads, out, count)
+    if len(payloads):
+        return _emit_payloads(suffixes, payloads, out, count)
     symbol, length = (signed(out.symbols[count - 1]), out.lengths[count - 1]) if count else (-1, 0)
     for suffix in suffixes:
         hint = suffix >> HINT_SHIFT
@@ -184,11 +184,11 @@ def _look_ahead(level: Level, suffixes: Ints, unhinted: Ints, turn: int) -> None
     trie = level.trie
     if turn + 2 * _AHEAD < len(unhinted):
         far, near = suffixes[unhinted[turn + 2 * _AHEAD]], suffixes[unhinted[turn + _AHEAD]]
-        prefetch(trie.signposts, far >> trie.spacing)
-        expect(trie.symbols, far - 1)
+        prefetch(trie.sampled_phrases, far >> trie.spacing)
+        prefetch_symbol(trie.symbols, far - 1)
         if len(level.distances):
             prefetch(level.distances, far)
-        phrase = signed(trie.signposts[near >> trie.spacing])
+        phrase = signed(trie.sampled_phrases[near >> trie.spacing])
         prefetch(trie.phrases, phrase)
         prefetch(trie.phrases, phrase + 2)
         if len(level.lists.first):
@@ -207,12 +207,12 @@ def _emit(
     then it costs the runs that they have in the parse's BWT.
     """
     trie, lists, phrases = level.trie, level.lists, level.trie.phrases
-    (suffixes, loads), count, done = ordered, signed(0), signed(0)
+    (suffixes, payloads), count, done = ordered, signed(0), signed(0)
     unhinted = unhinted[: _list_unhinted(suffixes, unhinted)]
     for turn, index in enumerate(unhinted):
         _look_ahead(level, suffixes, unhinted, turn)
         if done < index:
-            count = _emit_hinted(suffixes[done:index], loads, out, count)
+            count = _emit_hinted(suffixes[done:index], payloads, out, count)
         position, done = suffixes[index], index + 1
         phrase = phrase_at(trie, position)
         end = phrases[phrase + 1].start
@@ -244,4 +244,4 @@ def _emit(
             first, last = outer_samples(phrases, lists, phrase, high)
             distance = distance_of(level, position, end)
             _sample(level, out, count, is_new, first - distance, last - distance)
-    return len(suffixes), _emit_hinted(suffixes[done:], loads, out, count), 0, 0
+    return len(suffixes), _emit_hinted(suffixes[done:], payloads, out, count), 0, 0

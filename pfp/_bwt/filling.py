@@ -32,7 +32,7 @@ class Pass(NamedTuple):
     low: int
     high: int
     cursors: Ints  # by bucket from `low`: where its next key goes. The last names a spare place
-    out: Ints  # keys, or loads end to end
+    out: Ints  # keys, or payloads end to end
     words: int  # of each
 
 
@@ -140,8 +140,8 @@ def _hint(trie: Trie, keys: Keys, phrase: int, position: int) -> int:
 
 
 @inline
-def _load(level: Level, phrase: int, position: int, length: int) -> tuple[int, int]:
-    """The last two words of a load. They are 0 if it can say nothing."""
+def _payload(level: Level, phrase: int, position: int, length: int) -> tuple[int, int]:
+    """The last two words of a payload. They are 0 if it can say nothing."""
     high, frequency = _sharers(level.trie, phrase, position)
     if not frequency or frequency >> MOST_HINT_BITS:
         return 0, 0
@@ -166,6 +166,6 @@ def _enter(level: Level, keys: Keys, phrase: int, length: int, code: int, target
     prefetch(target.out, cursor + 16)
     target.out[np.uint64(cursor)] = kept | hint << keys.position_bits | position
     if target.words > 1:
-        opening, closing = _load(level, phrase, position, length)
+        opening, closing = _payload(level, phrase, position, length)
         target.out[np.uint64(cursor + 1)], target.out[np.uint64(cursor + 2)] = opening, closing
     target.cursors[bucket] = cursor + target.words * (bucket < spare)

@@ -1,6 +1,6 @@
 """The distinct suffixes of the groups in order: by their first phrases, and then by comparison.
 
-With each phrase spelled as its rank, high byte first, they compare as a dictionary's suffixes do.
+With each phrase encoded as its rank, high byte first, they compare as a dictionary's suffixes do.
 """
 
 from bisect import bisect_left
@@ -28,8 +28,8 @@ _AHEAD = 16
 
 
 @contextmanager
-def spelled_as_ranks(groups: Dictionary, ranks: Ints) -> Iterator[Callable[[Ints], None]]:
-    """Respell the groups in place for a while, since a copy would be the sort's largest array.
+def encoded_as_ranks(groups: Dictionary, ranks: Ints) -> Iterator[Callable[[Ints], None]]:
+    """Re-encode the groups in place for a while, since a copy would be the sort's largest array.
 
     Gives the function that turns such symbols back into phrases, also in place.
     """
@@ -45,8 +45,8 @@ def _rank(symbol: int) -> np.uint64:
 
 
 def sorting_tasks(groups: Dictionary, trie: Trie, phrases: int) -> list[suffixes.Task]:
-    """For groups that are spelled as the ranks of so many phrases."""
-    spelled, ranks = groups.array.view(np.uint8), groups.array.view(RANK)
+    """For groups that are encoded as the ranks of so many phrases."""
+    encoded, ranks = groups.array.view(np.uint8), groups.array.view(RANK)
     longest = long.LONGEST_SHORT // RANK.itemsize
     longs = _sort_long(groups, trie, phrases, longest)
 
@@ -61,10 +61,10 @@ def sorting_tasks(groups: Dictionary, trie: Trie, phrases: int) -> list[suffixes
         edges = bounds[low : high + 1].astype(np.int64)
         places = short[edges[0] : edges[-1]].astype(np.int64) << 2  # in bytes
         tied = np.column_stack((edges[:-1], edges[1:]))[np.diff(edges) > 1] - edges[0]
-        break_ties(spelled, places, tied)
+        break_ties(encoded, places, tied)
         begin, end = (bisect_left(longs, rank, key=ranks.__getitem__) for rank in (low, high))
         parts = (part << 2 for part in long.in_slices(longs[begin:end]))
-        return (Suffixes(part >> 2) for part in long.with_long(spelled, places, parts))
+        return (Suffixes(part >> 2) for part in long.with_long(encoded, places, parts))
 
     shares = equal_shares(bounds[:-1], len(short) // suffixes.BUCKET_SIZE + 1)
     return [partial(in_order, low, high) for low, high in pairwise(shares)]

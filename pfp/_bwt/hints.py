@@ -4,9 +4,9 @@ Most suffixes are always preceded by one and the same symbol, and add only copie
 Their hint names the symbol and how many. If they are too many, it names the symbol alone, which
 still spares breaking ties. The hint 0 says nothing.
 
-With samples there is more to say than a hint holds. Then a suffix is filled in as a *load* of three
-words: its key, its symbol above its first sample, and its frequency above its last. Once sorted, it
-carries the number of its load, from 1, in place of a hint.
+With samples there is more to say than a hint holds. Then a suffix is filled in as a *payload* of
+three words: its key, its symbol above its first sample, and its frequency above its last. Once
+sorted, it carries the number of its payload, from 1, in place of a hint.
 """
 
 from typing import NamedTuple
@@ -21,15 +21,15 @@ SYMBOL_BITS = 8
 HINT_SHIFT = POSITION.bit_length()  # a sorted suffix has its hint above its position
 FREQUENCY_SHIFT = HINT_SHIFT + SYMBOL_BITS
 MOST_HINT_BITS = 63 - HINT_SHIFT
-LOAD_WORDS = 3
-NO_LOADS = np.empty((0, LOAD_WORDS - 1), np.int64)
+PAYLOAD_WORDS = 3
+NO_PAYLOADS = np.empty((0, PAYLOAD_WORDS - 1), np.int64)
 
 
 class Suffixes(NamedTuple):
     """Consecutive sorted suffixes of a dictionary."""
 
-    entries: Ints  # the position of each, below its hint or the number of its load
-    loads: Ints = NO_LOADS  # without their keys
+    entries: Ints  # the position of each, below its hint or the number of its payload
+    payloads: Ints = NO_PAYLOADS  # without their keys
 
 
 @inline

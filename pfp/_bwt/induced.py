@@ -1,7 +1,7 @@
 """Suffix arrays in linear time by induced sorting (SA-IS: Nong, Zhang and Chan, 2009).
 
 A suffix is "rising" if it is smaller than the next, and a "valley" if it rises while the one
-before does not. Sorted valleys induce the order of all suffixes; to sort them, the stretches
+before does not. Sorted valleys induce the order of all suffixes; to sort them, the substrings
 between valleys are named, and the text of names is sorted in the same way.
 """
 
@@ -33,7 +33,7 @@ def _sort(text: Ints, alphabet_size: int, order: Ints) -> None:
     cursors[:] = buckets[1:]
     _place_valleys(text, rising, cursors, order)
     _induce(text, buckets, cursors, order)
-    valleys, names = _name_stretches(text, rising, order)
+    valleys, names = _name_substrings(text, rising, order)
 
     reduced, reduced_order = order[len(order) - valleys :], order[:valleys]
     if names < valleys:
@@ -105,7 +105,7 @@ def _induce(text: Ints, buckets: Ints, cursors: Ints, order: Ints) -> None:
 
 
 @inline
-def _same_stretch(text: Ints, rising: Ints, left: int, right: int) -> bool:
+def _same_substring(text: Ints, rising: Ints, left: int, right: int) -> bool:
     for offset in range(len(text) - max(left, right)):
         here, there = left + offset, right + offset
         if text[here] != text[there] or rising[here] != rising[there]:
@@ -116,7 +116,7 @@ def _same_stretch(text: Ints, rising: Ints, left: int, right: int) -> bool:
 
 
 @kernel
-def _name_stretches(text: Ints, rising: Ints, order: Ints) -> tuple[int, int]:
+def _name_substrings(text: Ints, rising: Ints, order: Ints) -> tuple[int, int]:
     """Leave the text of names at the end of `order`; return its length and its alphabet's size."""
     size = len(text)
     valleys = 0
@@ -131,7 +131,7 @@ def _name_stretches(text: Ints, rising: Ints, order: Ints) -> tuple[int, int]:
         ahead = order[min(row + _AHEAD, valleys - 1)]
         prefetch(text, ahead)
         prefetch(rising, ahead)
-        if row == 0 or not _same_stretch(text, rising, order[row - 1], order[row]):
+        if row == 0 or not _same_substring(text, rising, order[row - 1], order[row]):
             names += 1
         order[valleys + order[row] // 2] = names - 1  # valleys are never adjacent
     end = size

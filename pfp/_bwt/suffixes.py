@@ -10,10 +10,10 @@ from pfp._base.arrays import equal_shares, offsets_of
 from pfp._base.types import Ints
 from pfp._bwt import long
 from pfp._bwt.filling import Pass, fill_buckets
-from pfp._bwt.hints import LOAD_WORDS, Suffixes
+from pfp._bwt.hints import PAYLOAD_WORDS, Suffixes
 from pfp._bwt.keys import count_buckets, design_keys, weigh_buckets
 from pfp._bwt.level import Level
-from pfp._bwt.ties import Shelf, sort_shelf
+from pfp._bwt.ties import FilledBuckets, sort_filled
 from pfp._bwt.vectors import PREFIX
 from pfp._kernels.strings import POSITION
 from pfp._parse.model import Dictionary
@@ -52,8 +52,8 @@ class Buckets:
         self._long_offsets = offsets_of(longs.sum(axis=0))
         self._keys = self._keys._replace(others=np.flatnonzero(~self._keys.is_plain))
         self._is_dna = 2 * len(self._keys.others) < len(dictionary)
-        has_loads = self._is_dna and level.has_samples and level.cycle <= POSITION and not exact
-        self._words = LOAD_WORDS if has_loads else 1
+        has_payloads = self._is_dna and level.has_samples and level.cycle <= POSITION and not exact
+        self._words = PAYLOAD_WORDS if has_payloads else 1
 
     def workspaces(self) -> tuple[int, int]:
         """The fewest bytes for a pass, and those for which passes are few enough not to matter."""
@@ -119,7 +119,7 @@ class Buckets:
     def _sorted(self, filled: Ints, starts: Ints, first: int) -> Iterator[Suffixes]:
         symbols, own = self._level.trie.symbols, filled[starts[0] : starts[-1]]
         long_starts = self._long_offsets[first : first + len(starts)]
-        shelf = Shelf(own, starts - starts[0], self._long, long_starts)
-        short, loads = sort_shelf(symbols, self._keys, shelf, exact=self._exact)
+        buckets = FilledBuckets(own, starts - starts[0], self._long, long_starts)
+        short, payloads = sort_filled(symbols, self._keys, buckets, exact=self._exact)
         parts = long.in_slices(self._long[long_starts[0] : long_starts[-1]])
-        return (Suffixes(entries, loads) for entries in long.with_long(symbols, short, parts))
+        return (Suffixes(entries, payloads) for entries in long.with_long(symbols, short, parts))

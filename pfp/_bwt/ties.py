@@ -7,8 +7,8 @@ import numpy as np
 from pfp._base.types import Ints
 from pfp._bwt.hints import (
     HINT_SHIFT,
-    LOAD_WORDS,
     MOST_HINT_BITS,
+    PAYLOAD_WORDS,
     Suffixes,
     hinted_frequency,
     hinted_symbol,
@@ -24,73 +24,75 @@ from pfp._kernels.strings import (
     sort_scratch,
     sort_strings,
 )
-from pfp._kernels.symbols import Symbols, expect_string
+from pfp._kernels.symbols import Symbols, prefetch_string
 
 _DIGIT_BITS = KEPT_BITS // 2
 _AHEAD = 32
 _EXPECTED = 4  # suffixes of a tie
 
 
-class Shelf(NamedTuple):
+class FilledBuckets(NamedTuple):
     """Consecutive buckets. The i-th has filled[starts[i]:starts[i + 1]], and likewise `long`."""
 
-    filled: Ints  # a row each: its key, or its load
+    filled: Ints  # a row each: its key, or its payload
     starts: Ints
     long: Ints
     long_starts: Ints
 
 
-def sort_shelf(symbols: Symbols, keys: Keys, shelf: Shelf, *, exact: bool) -> Suffixes:
+def sort_filled(symbols: Symbols, keys: Keys, buckets: FilledBuckets, *, exact: bool) -> Suffixes:
     """The short suffixes in order. Keys are turned into them in place.
 
     Unless the order is to be `exact`, neighbours whose hints name one symbol may stay out of it,
     since that changes no run, if none of the long suffixes might belong between them.
     """
-    largest = int(np.diff(shelf.starts).max())
+    largest = int(np.diff(buckets.starts).max())
     spare, counts = np.empty(largest, np.int64), np.empty((2, 1 << _DIGIT_BITS), np.uint32)
-    count, words = shelf.filled.shape
-    out = Suffixes(shelf.filled.ravel())
+    count, words = buckets.filled.shape
+    out = Suffixes(buckets.filled.ravel())
     if words > 1:
         out = Suffixes(np.empty(count, np.int64), np.empty((count, words - 1), np.int64))
-    _sort_shelf(symbols, keys, shelf, exact, out, spare, counts, sort_scratch(largest))
+    _sort_filled(symbols, keys, buckets, exact, out, spare, counts, sort_scratch(largest))
     return out
 
 
 @kernel
-def _sort_shelf(
+def _sort_filled(
     symbols: Symbols,
     keys: Keys,
-    shelf: Shelf,
+    buckets: FilledBuckets,
     exact: bool,
     out: Suffixes,
     spare: Ints,
     counts: Ints,
     scratch: SortScratch,
 ) -> None:
-    for bucket in range(len(shelf.starts) - 1):
-        begin, end = shelf.starts[bucket], shelf.starts[bucket + 1]
+    for bucket in range(len(buckets.starts) - 1):
+        begin, end = buckets.starts[bucket], buckets.starts[bucket + 1]
         entries = out.entries[begin:end]
-        if len(out.loads):
-            for load in range(begin, end):  # the load's number stands in for the position
-                out.entries[load] = shelf.filled[load, 0] & -1 << keys.position_bits | load
+        if len(out.payloads):
+            for payload in range(begin, end):  # the payload's number stands in for the position
+                out.entries[payload] = (
+                    buckets.filled[payload, 0] & -1 << keys.position_bits | payload
+                )
         _sort_codes(entries, spare[: len(entries)], counts)
         if keys.hint_bits:
-            long = shelf.long[shelf.long_starts[bucket] : shelf.long_starts[bucket + 1]]
+            long = buckets.long[buckets.long_starts[bucket] : buckets.long_starts[bucket + 1]]
             _drop_hints_around(symbols, keys, entries, long)
         count = _find_ties(entries, keys.position_bits, keys.hint_bits, exact, spare)
-        if len(out.loads):
-            _gather_loads(shelf.filled, keys.position_bits, begin, end, out)
+        if len(out.payloads):
+            _gather_payloads(buckets.filled, keys.position_bits, begin, end, out)
         _break_ties(symbols, entries, spare[: 2 * count], scratch)
 
 
 @subroutine
-def _gather_loads(filled: Ints, position_bits: int, begin: int, end: int, out: Suffixes) -> None:
-    """Bring the loads into the order of the entries, and give those their positions back."""
-    entries, loads = out
+def _gather_payloads(filled: Ints, position_bits: int, begin: int, end: int, out: Suffixes) -> None:
+    """Bring the payloads into the order of the entries, and give those their positions back."""
+    entries, payloads = out
     for index in range(begin, end):
-        prefetch(filled, LOAD_WORDS * entries[np.uint64(min(index + _AHEAD, end - 1))] + 1)
+        prefetch(filled, PAYLOAD_WORDS * entries[np.uint64(min(index + _AHEAD, end - 1))] + 1)
         old, new = np.uint64(entries[np.uint64(index)]), np.uint64(index)
-        loads[new, 0], loads[new, 1] = filled[old, 1], filled[old, 2]
+        payloads[new, 0], payloads[new, 1] = filled[old, 1], filled[old, 2]
         is_useful = (filled[old, 2] != 0) & ((index + 1) >> MOST_HINT_BITS == 0)
         position = filled[old, 0] & ((1 << position_bits) - 1)
         entries[new] = (index + 1) * is_useful << HINT_SHIFT | position
@@ -167,12 +169,12 @@ def _break_ties(symbols: Symbols, entries: Ints, tied: Ints, scratch: SortScratc
         for tie in range(0, len(ties), 2):  # in a burst without branches, so that misses overlap
             for offset in range(_EXPECTED):
                 entry = entries[np.uint64(min(ties[tie] + offset, ties[tie + 1] - 1))]
-                expect_string(symbols, entry & POSITION)
+                prefetch_string(symbols, entry & POSITION)
         for tie in range(0, len(ties), 2):
             begin, end = ties[tie], ties[tie + 1]
             if end - begin == 2:
                 sort_pair(symbols, entries, begin)
             else:
                 for entry in entries[begin + _EXPECTED : end][:_AHEAD]:
-                    expect_string(symbols, entry & POSITION)
+                    prefetch_string(symbols, entry & POSITION)
                 sort_strings(symbols, entries[begin:end], scratch, False)

@@ -14,7 +14,7 @@ from pfp._base.arrays import equal_shares, index_dtype
 from pfp._base.types import Ints
 from pfp._kernels.intrinsics import signed
 from pfp._kernels.jit import inline, kernel
-from pfp._kernels.symbols import Symbols, expect, symbol_at
+from pfp._kernels.symbols import Symbols, prefetch_symbol, symbol_at
 from pfp._parse.model import Dictionary
 from pfp._system.threads import run_all
 
@@ -30,7 +30,7 @@ _FIELDS = (
 class Trie(NamedTuple):
     symbols: Symbols
     phrases: Ints  # the start and the _FIELDS of each, and of one past the last
-    signposts: Ints  # the phrase at every 2**spacing-th symbol
+    sampled_phrases: Ints  # the phrase at every 2**spacing-th symbol
     spacing: int
     overlap: int
 
@@ -42,8 +42,8 @@ def build_trie(dictionary: Dictionary, parse_length: int, threads: int) -> Trie:
     phrases = np.zeros(len(dictionary) + 1, [start, *((name, dtype) for name in _FIELDS)])
     phrases["start"] = dictionary.starts
     spacing = (dictionary.size // len(dictionary)).bit_length() - 1
-    signposts = np.empty((dictionary.size >> spacing) + 1, np.uint32)
-    trie = Trie(dictionary.symbols, phrases, signposts, spacing, dictionary.overlap)
+    sampled_phrases = np.empty((dictionary.size >> spacing) + 1, np.uint32)
+    trie = Trie(dictionary.symbols, phrases, sampled_phrases, spacing, dictionary.overlap)
     shares = pairwise(equal_shares(dictionary.starts, threads))
     run_all([partial(_compare_neighbours, trie, low, high) for low, high in shares], threads)
     _link(phrases)
@@ -52,7 +52,7 @@ def build_trie(dictionary: Dictionary, parse_length: int, threads: int) -> Trie:
 
 @inline
 def phrase_at(trie: Trie, position: int) -> int:
-    following = trie.signposts[np.uint64(position >> trie.spacing)] + np.uint64(1)
+    following = trie.sampled_phrases[np.uint64(position >> trie.spacing)] + np.uint64(1)
     for _ in range(2):  # most often enough, and has no branch
         following += np.uint64(trie.phrases[following].start <= position)
     while trie.phrases[following].start <= position:
@@ -82,8 +82,8 @@ def _compare_neighbours(trie: Trie, low: int, high: int) -> None:
     symbols, phrases = trie.symbols, trie.phrases
     for phrase in range(low, high):
         start, end = signed(phrases[phrase].start), signed(phrases[phrase + 1].start)
-        trie.signposts[-(-start >> trie.spacing) : -(-end >> trie.spacing)] = phrase
-        expect(symbols, phrases[min(phrase + _AHEAD, high)].start - 1)
+        trie.sampled_phrases[-(-start >> trie.spacing) : -(-end >> trie.spacing)] = phrase
+        prefetch_symbol(symbols, phrases[min(phrase + _AHEAD, high)].start - 1)
         if phrase:
             most = min(end - start, start - phrases[phrase - 1].start)
             shared = 0

@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from pfp._cli.options import InputOptions, Output, StatsFile, Threads, option, with_groups
+from pfp._compiling import exercises as compiling
 from pfp._kernels.folder import cache_folder
-from pfp._pipeline import compiling
 from pfp._pipeline.build import FromBwt, build
 from pfp._pipeline.convert import describe_file, invert_bwt, write_text
 from pfp._pipeline.settings import Settings

@@ -16,8 +16,8 @@ from pfp._fetch.checksums import parse_checksum
 from pfp._fetch.genomes import fetch_genomes, fetch_url
 from pfp._fetch.sheets import Genome, default_name, read_sheet, write_sheet
 from pfp._fetch.summary import select_bioproject, select_taxon
+from pfp._inputs.paths import NAMES_SUFFIX, path_list_line
 from pfp._net.locations import check_url, redacted, resolve
-from pfp._sources.paths import NAMES_SUFFIX, path_list_line
 from pfp._system.output import open_output, open_outputs
 
 log = logging.getLogger(__name__)

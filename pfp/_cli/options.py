@@ -10,11 +10,11 @@ from typing import Annotated, Any, Literal
 import typer
 
 from pfp._base.errors import UsageError
+from pfp._inputs.paths import read_path_list
 from pfp._model.options import ParseOptions
 from pfp._model.text import TextOptions
 from pfp._pipeline.inputs import Haplotypes, Inputs
 from pfp._pipeline.settings import Settings
-from pfp._sources import read_path_list
 from pfp._system.output import refuse_overwriting
 from pfp._system.spill import spilling_to
 from pfp._variants.sample_list import read_sample_list

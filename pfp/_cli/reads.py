@@ -6,8 +6,8 @@ import typer
 
 from pfp._base.errors import UsageError
 from pfp._cli.options import Output, StatsFile, Threads, option
-from pfp._pipeline import filtering
-from pfp._pipeline.mems import MemOptions, print_mems
+from pfp._queries import filtering
+from pfp._queries.mems import MemOptions, print_mems
 from pfp._system.stats import Stats
 
 _LARGEST = 2**62

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from pfp._cli.options import Output, StatsFile, Threads, option, with_groups
-from pfp._pipeline.extraction import extract_regions
-from pfp._pipeline.queries import Query, count_patterns, locate_patterns, tabulate_presence
+from pfp._queries.exact import Query, count_patterns, locate_patterns, tabulate_presence
+from pfp._queries.extraction import extract_regions
 from pfp._system.stats import Stats
 
 IndexFile = Annotated[str, typer.Argument(metavar="INDEX", help="A file from `pfp index`.")]

@@ -161,9 +161,9 @@ def _read_numbers(path: str, count: int) -> Ints:
 
 def _spooled(source: TextSource) -> tuple[Bytes, Fingerprints]:
     """Movi's text with its terminator, mapped from a temporary file."""
-    spelling, fingerprints = movi.OthersAsA(), Fingerprints(NEWLINE)
+    encoding, fingerprints = movi.OthersAsA(), Fingerprints(NEWLINE)
     with naming_the_folder(), TemporaryFile() as file:
-        for chunk in map(spelling, source.chunks()):
+        for chunk in map(encoding, source.chunks()):
             fingerprints.add(chunk)
             file.write(chunk.data)
         file.write(b"\0")

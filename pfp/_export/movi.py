@@ -12,14 +12,14 @@ import numpy as np
 from pfp._base.errors import PfpError
 from pfp._base.types import Bytes, Ints
 from pfp._bwt.build import SortedParse
-from pfp._bwt.stretches import Stretch
+from pfp._bwt.row_ranges import RowRange
 from pfp._export.parse_lcp import parse_lcp
 from pfp._export.thresholds import Minima, join_minima, minima_of
-from pfp._export.tool import NEWLINE, OTHER_LETTERS, Spelling, Streams, Tool
+from pfp._export.tool import NEWLINE, OTHER_LETTERS, Encoding, Streams, Tool
 from pfp._formats.five_bytes import five_bytes, tap_run_ends
 from pfp._model.runs import Runs, maximal
 from pfp._model.text import Catalog
-from pfp._parse.model import Dictionary, Parse
+from pfp._parse.model import Dictionary, TwoLevelParse
 from pfp._system.memory import Budget
 
 log = logging.getLogger(__name__)
@@ -45,7 +45,7 @@ class Block(NamedTuple):
     borders: Ints
 
 
-class OthersAsA(Spelling):
+class OthersAsA(Encoding):
     changes_newlines = False
 
     def __init__(self) -> None:
@@ -80,7 +80,7 @@ class Movi(Tool[Block]):
     def needs_run_samples(self) -> bool:
         return self.ssa or self.esa
 
-    def expect_length(self, n: int) -> None:
+    def check_size_hint(self, n: int) -> None:
         if n >= MOST_ROWS:
             log.warning(
                 "the text may have %s symbols, and will be refused once it passes Movi's 2^40",
@@ -101,24 +101,29 @@ class Movi(Tool[Block]):
         samples = [".ssa"] * self.ssa + [".esa"] * self.esa
         return ["", ".doc_offsets", *BY_RUN, *samples]
 
-    def spelling(self, catalog: Catalog) -> Spelling:
+    def encoding(self, catalog: Catalog) -> Encoding:
         return OthersAsA()
 
-    def write_records(self, streams: Streams, parse: Parse, catalog: Catalog) -> None:
+    def write_records(self, streams: Streams, parse: TwoLevelParse, catalog: Catalog) -> None:
         write_reference(streams, parse.chunks(), catalog)
 
     def block_maker(
-        self, parse: Parse, ordered: SortedParse, catalog: Catalog, threads: int, budget: Budget
-    ) -> Callable[[Stretch], Block]:
+        self,
+        parse: TwoLevelParse,
+        ordered: SortedParse,
+        catalog: Catalog,
+        threads: int,
+        budget: Budget,
+    ) -> Callable[[RowRange], Block]:
         lcp = parse_lcp(parse, ordered, threads, budget)
-        return lambda stretch: Block(*stretch.runs, *minima_of(stretch, lcp))
+        return lambda row_range: Block(*row_range.runs, *minima_of(row_range, lcp))
 
     def write_blocks(
         self, streams: Streams, blocks: Iterable[Block], phrases: Dictionary, catalog: Catalog
     ) -> int:
         def without_thresholds() -> Iterator[Runs]:
-            stretches = ((Runs(*block[:4]), Minima(*block[4:])) for block in blocks)
-            for runs, lcps, rows in join_minima(stretches, phrases.symbols):
+            row_ranges = ((Runs(*block[:4]), Minima(*block[4:])) for block in blocks)
+            for runs, lcps, rows in join_minima(row_ranges, phrases.symbols):
                 _write_numbers(streams[".thr"], lcps)
                 _write_numbers(streams[".thr_pos"], rows)
                 yield runs

@@ -20,7 +20,7 @@ from pfp._kernels.bisection import last_at_most
 from pfp._kernels.intrinsics import signed
 from pfp._kernels.jit import inline, kernel
 from pfp._kernels.symbols import Symbols, word_at
-from pfp._parse.model import Parse
+from pfp._parse.model import TwoLevelParse
 from pfp._system.memory import Budget
 
 ENDLESS = 1 << 62  # the least LCP of no rows
@@ -57,7 +57,7 @@ class ParseLcp(NamedTuple):
         return self.entries[found], found >> 1, self.offsets[found >> 1] * (found & 1)
 
 
-def parse_lcp(parse: Parse, ordered: SortedParse, threads: int, budget: Budget) -> ParseLcp:
+def parse_lcp(parse: TwoLevelParse, ordered: SortedParse, threads: int, budget: Budget) -> ParseLcp:
     count = len(ordered.parse_bwt.symbols)
     need = 16 * (parse.groups.size + len(parse.sequence)) + (PHI_BYTES + _ENTRY_BYTES) * count
     budget.reserve(need, "the parse's LCP array")

@@ -12,13 +12,13 @@ import numpy as np
 
 from pfp._base.arrays import equal_shares, offsets_of
 from pfp._base.types import Ints
-from pfp._bwt.stretches import Stretch
+from pfp._bwt.row_ranges import RowRange
 
 _PIECES_AT_ONCE = 1 << 16
 
 
 class Pieces(NamedTuple):
-    """The pieces of some suffixes of a stretch, in the order of the text's BWT."""
+    """The pieces of some suffixes of a row range, in the order of the text's BWT."""
 
     keys: Ints  # increasing: the suffix, then the run
     runs: Ints  # of the parse's BWT
@@ -40,14 +40,14 @@ def ranges(starts: Ints, counts: Ints) -> Ints:
     return np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], counts)
 
 
-def pieces_of(stretch: Stretch, suffixes: Ints) -> Iterator[tuple[slice, Pieces]]:
+def pieces_of(row_range: RowRange, suffixes: Ints) -> Iterator[tuple[slice, Pieces]]:
     """Batches of the increasing indexes `suffixes`, which may repeat, with their pieces."""
-    lists, trie = stretch.level.lists, stretch.level.trie
+    lists, trie = row_range.level.lists, row_range.level.trie
     run_count = len(lists.runs)
     firsts = np.flatnonzero(np.diff(suffixes, prepend=-1))
     distinct, firsts = suffixes[firsts], np.append(firsts, len(suffixes))
-    owners, ends = stretch.sharers(distinct)
-    distances = trie.phrases["start"][owners + 1] - trie.overlap - stretch.suffixes[distinct]
+    owners, ends = row_range.sharers(distinct)
+    distances = trie.phrases["start"][owners + 1] - trie.overlap - row_range.suffixes[distinct]
     starts = lists.list_starts[owners]
     counts = lists.list_starts[ends] - starts
     offsets = offsets_of(counts)
@@ -58,7 +58,7 @@ def pieces_of(stretch: Stretch, suffixes: Ints) -> Iterator[tuple[slice, Pieces]
         keys = np.sort(bases + lists.runs[listed], kind="stable")  # it merges the sorted lists
         runs = keys - bases
         rows = offsets_of(lists.rows[runs + 1] - lists.rows[runs])
-        shifts = stretch.rows[distinct[batch]] - rows[offsets[batch] - offsets[low]]
+        shifts = row_range.rows[distinct[batch]] - rows[offsets[batch] - offsets[low]]
         rows = rows[:-1] + np.repeat(shifts, counts[batch])
         pieces = Pieces(keys, runs, rows, np.repeat(distances[batch], counts[batch]), run_count)
         yield slice(firsts[low], firsts[high]), pieces

@@ -10,7 +10,7 @@ import numpy as np
 from pfp._base.arrays import equal_shares, offsets_of
 from pfp._base.types import Ints
 from pfp._bwt.build import SortedParse
-from pfp._bwt.stretches import Stretch
+from pfp._bwt.row_ranges import RowRange
 from pfp._export.pieces import pieces_of
 from pfp._export.steps import Steps, make_steps, step_at
 from pfp._kernels.jit import kernel
@@ -54,16 +54,16 @@ class Positions:
         self._phi, self._kept = Phi.of(parse), np.empty(count, np.int64)
         in_shares(partial(_keep_spaced, self._phi, self._kept), self._phi.rows, threads)
 
-    def at(self, stretch: Stretch, rows: Ints) -> Ints:
-        """Where the suffixes at increasing rows of a stretch, but not row 0, start in the text."""
-        suffixes = np.searchsorted(stretch.rows, rows, "right") - 1
+    def at(self, row_range: RowRange, rows: Ints) -> Ints:
+        """Where the suffixes at increasing rows of the range, but not row 0, start in the text."""
+        suffixes = np.searchsorted(row_range.rows, rows, "right") - 1
         positions = np.empty(len(rows), np.int64)
-        for batch, pieces in pieces_of(stretch, suffixes):
+        for batch, pieces in pieces_of(row_range, suffixes):
             found = pieces.at_rows(rows[batch])
             offsets = rows[batch] - pieces.rows[found]
             _look_up(self._phi, self._kept, pieces.runs[found], offsets, positions[batch])
             positions[batch] -= pieces.distances[found]
-        return (positions - 1) % stretch.level.cycle
+        return (positions - 1) % row_range.level.cycle
 
 
 @kernel

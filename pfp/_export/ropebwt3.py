@@ -20,14 +20,14 @@ from pfp._base.arrays import offsets_of
 from pfp._base.errors import PfpError
 from pfp._base.types import Bytes, Ints
 from pfp._bwt.build import SortedParse
-from pfp._bwt.stretches import Stretch
+from pfp._bwt.row_ranges import RowRange
 from pfp._export.fmd import write_fmd
 from pfp._export.pieces import ranges
 from pfp._export.positions import Positions
-from pfp._export.tool import NEWLINE, OTHER_LETTERS, Spelling, Streams, Tool
+from pfp._export.tool import NEWLINE, OTHER_LETTERS, Encoding, Streams, Tool
 from pfp._model.runs import Runs, maximal
 from pfp._model.text import Catalog
-from pfp._parse.model import Dictionary, Parse
+from pfp._parse.model import Dictionary, TwoLevelParse
 from pfp._system.memory import Budget
 
 log = logging.getLogger(__name__)
@@ -70,7 +70,7 @@ def codes_of(text: Bytes) -> Bytes:
     return _CODES[np.frombuffer(_LETTERS, np.uint8)].take(text)
 
 
-class _Numbering(Spelling):
+class _Numbering(Encoding):
     def __init__(self, catalog: Catalog) -> None:
         strings = _Strings(catalog)
         self.added, self._ended = strings.count * strings.digits, 0
@@ -112,10 +112,10 @@ class Ropebwt3(Tool[Block]):
     def suffixes(self) -> list[str]:
         return ["", ".len.gz", *([".ssa"] if self.needs_positions else [])]
 
-    def spelling(self, catalog: Catalog) -> Spelling:
+    def encoding(self, catalog: Catalog) -> Encoding:
         return _Numbering(catalog)
 
-    def write_records(self, streams: Streams, parse: Parse, catalog: Catalog) -> None:
+    def write_records(self, streams: Streams, parse: TwoLevelParse, catalog: Catalog) -> None:
         lengths = np.frombuffer(catalog.records.lengths, np.int64)
         for record in np.flatnonzero((lengths == 0) | (lengths > _LONGEST_NAMED))[:1]:
             log.warning(
@@ -125,8 +125,13 @@ class Ropebwt3(Tool[Block]):
         streams[".len.gz"].write(gzip.compress(length_table(catalog), 3, mtime=0))
 
     def block_maker(
-        self, parse: Parse, ordered: SortedParse, catalog: Catalog, threads: int, budget: Budget
-    ) -> Callable[[Stretch], Block]:
+        self,
+        parse: TwoLevelParse,
+        ordered: SortedParse,
+        catalog: Catalog,
+        threads: int,
+        budget: Budget,
+    ) -> Callable[[RowRange], Block]:
         positions = Positions(ordered, threads, budget) if self.needs_positions else None
         return partial(_block_of, _Strings(catalog), positions, self.ssa_shift or 0)
 
@@ -145,15 +150,15 @@ def length_table(catalog: Catalog) -> bytes:
 
 
 def _block_of(
-    strings: _Strings, positions: Positions | None, shift: int, stretch: Stretch
+    strings: _Strings, positions: Positions | None, shift: int, row_range: RowRange
 ) -> Block:
-    symbols, bounds = _kept_runs(stretch, strings.rows)
+    symbols, bounds = _kept_runs(row_range, strings.rows)
     lengths, nothing = np.diff(bounds), np.empty(0, np.int64)
     if positions is None:
         return Block(symbols, lengths, nothing, nothing)
 
     def locate(rows: Ints) -> tuple[Ints, Ints]:
-        found = positions.at(stretch, rows)
+        found = positions.at(row_range, rows)
         numbers = np.searchsorted(strings.starts, found, "right") - 1
         return numbers, found - strings.starts[numbers]
 
@@ -167,12 +172,12 @@ def _block_of(
     return Block(symbols, lengths, starting, samples)
 
 
-def _kept_runs(stretch: Stretch, rows: int) -> tuple[Bytes, Ints]:
+def _kept_runs(row_range: RowRange, rows: int) -> tuple[Bytes, Ints]:
     """ropebwt3's runs, and their bounds. Its rows are ours from 1, after the terminator's."""
-    bounds = np.clip(offsets_of(stretch.runs.lengths) + stretch.rows[0], 1, rows + 1)
+    bounds = np.clip(offsets_of(row_range.runs.lengths) + row_range.rows[0], 1, rows + 1)
     begin = np.searchsorted(bounds, bounds[0], "right") - 1
     end = np.searchsorted(bounds, bounds[-1])
-    symbols = _CODES.take(stretch.runs.symbols[begin:end])
+    symbols = _CODES.take(row_range.runs.symbols[begin:end])
     is_bound = np.ones(len(symbols) + 1, np.bool_)
     is_bound[1:-1] = symbols[1:] != symbols[:-1]
     return symbols[is_bound[:-1]], bounds[begin:][: len(is_bound)][is_bound]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pfp._base.types import Bytes, Ints
-from pfp._bwt.stretches import Stretch
+from pfp._bwt.row_ranges import RowRange
 from pfp._export.parse_lcp import ENDLESS, ParseLcp, common_prefix
 from pfp._export.pieces import pieces_of
 from pfp._kernels.jit import inline, kernel
@@ -23,7 +23,7 @@ _SUFFIX, _ROW, _FIRST_RUN = range(3)
 
 
 class Minima(NamedTuple):
-    """A stretch's thresholds on its own: its borders stand in for the runs that lie beyond."""
+    """A row range's thresholds on its own: its borders stand in for the runs that lie beyond."""
 
     lcps: Ints  # by run, and then for one more run of each symbol of the ALPHABET at the end
     rows: Ints
@@ -31,42 +31,42 @@ class Minima(NamedTuple):
     borders: Ints  # the first row, the first suffix and the last suffix
 
 
-def minima_of(stretch: Stretch, lcp: ParseLcp) -> Minima:
-    symbols, lengths, *_ = stretch.runs
+def minima_of(row_range: RowRange, lcp: ParseLcp) -> Minima:
+    symbols, lengths, *_ = row_range.runs
     lcps, rows = np.empty((2, len(symbols) + len(ALPHABET)), np.int64)
     latest = np.zeros((256, 3), np.int64)
     within = np.empty((4, len(symbols)), np.int64)
-    text = stretch.level.trie.symbols
+    text = row_range.level.trie.symbols
     count = _across_suffixes(
-        text, stretch.suffixes, stretch.rows, symbols, lengths, latest, lcps, rows, within
+        text, row_range.suffixes, row_range.rows, symbols, lengths, latest, lcps, rows, within
     )
     runs, suffixes, above, below = within[:, :count]
-    starts = stretch.level.trie.phrases["start"][stretch.sharers(suffixes)[0]]
-    is_whole = stretch.suffixes[suffixes] == starts
+    starts = row_range.level.trie.phrases["start"][row_range.sharers(suffixes)[0]]
+    is_whole = row_range.suffixes[suffixes] == starts
     for chosen, find in ((is_whole, _within_phrases), (~is_whole, _within_suffixes)):
-        found = find(stretch, lcp, suffixes[chosen], above[chosen], below[chosen])
+        found = find(row_range, lcp, suffixes[chosen], above[chosen], below[chosen])
         lcps[runs[chosen]], rows[runs[chosen]] = found
-    borders = np.array([stretch.rows[0], stretch.suffixes[0], stretch.suffixes[-1]])
+    borders = np.array([row_range.rows[0], row_range.suffixes[0], row_range.suffixes[-1]])
     return Minima(lcps, rows, latest[ALPHABET, _FIRST_RUN], borders)
 
 
 def _within_phrases(
-    stretch: Stretch, lcp: ParseLcp, suffixes: Ints, above: Ints, below: Ints
+    row_range: RowRange, lcp: ParseLcp, suffixes: Ints, above: Ints, below: Ints
 ) -> tuple[Ints, Ints]:
     """The rows of a whole phrase are its own rows in the parse's BWT."""
-    lists = stretch.level.lists
-    shifts = lists.own_row[stretch.sharers(suffixes)[0]] - stretch.rows[suffixes]
+    lists = row_range.level.lists
+    shifts = lists.own_row[row_range.sharers(suffixes)[0]] - row_range.rows[suffixes]
     ends = (np.searchsorted(lists.rows, rows + shifts, "right") - 1 for rows in (above, below))
     lcps, runs, offsets = lcp.least(*ends)
     return lcps, lists.rows[runs] + offsets - shifts
 
 
 def _within_suffixes(
-    stretch: Stretch, lcp: ParseLcp, suffixes: Ints, above: Ints, below: Ints
+    row_range: RowRange, lcp: ParseLcp, suffixes: Ints, above: Ints, below: Ints
 ) -> tuple[Ints, Ints]:
     """A least row that belongs to other phrases counts for the next piece's first row."""
     lcps, rows = np.empty((2, len(suffixes)), np.int64)
-    for batch, pieces in pieces_of(stretch, suffixes):
+    for batch, pieces in pieces_of(row_range, suffixes):
         ends = (pieces.runs[pieces.at_rows(end[batch])] for end in (above, below))
         least, runs, offsets = lcp.least(*ends)
         found = pieces.first_from(suffixes[batch], runs)
@@ -130,13 +130,13 @@ def _border_lcp(text: Symbols, left: int, right: int) -> int:
 
 
 def join_minima(
-    stretches: Iterable[tuple[Runs, Minima]], dictionary: Symbols
+    row_ranges: Iterable[tuple[Runs, Minima]], dictionary: Symbols
 ) -> Iterator[tuple[Runs, Ints, Ints]]:
-    """Each stretch's runs, with the LCPs and rows of the thresholds of those that start in it."""
+    """Each row range's runs, with the LCPs and rows of the thresholds of those that start in it."""
     # By symbol, the least since its latest run. Nothing is less than the 0 of a first run.
     least = [(0, 0)] * len(ALPHABET)
     last_suffix, last_symbol = None, None
-    for runs, (lcps, rows, first_runs, borders) in stretches:
+    for runs, (lcps, rows, first_runs, borders) in row_ranges:
         first_row, first_suffix, next_last = borders.tolist()
         if last_suffix is not None:
             border = (_border_lcp(dictionary, last_suffix, first_suffix), first_row)

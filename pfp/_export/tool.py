@@ -7,9 +7,9 @@ from typing import Any, BinaryIO, ClassVar, Generic, TypeVar
 
 from pfp._base.types import Bytes, Ints
 from pfp._bwt.build import SortedParse
-from pfp._bwt.stretches import Stretch
+from pfp._bwt.row_ranges import RowRange
 from pfp._model.text import Catalog
-from pfp._parse.model import Dictionary, Parse
+from pfp._parse.model import Dictionary, TwoLevelParse
 from pfp._system.memory import Budget
 
 NEWLINE = ord("\n")
@@ -19,7 +19,7 @@ Block = TypeVar("Block", bound=tuple[Ints, ...])
 Streams = dict[str, BinaryIO]  # by suffix
 
 
-class Spelling(ABC):
+class Encoding(ABC):
     """Turns pieces of an ordinary text, given in order, into those of a tool's text.
 
     It must be given every newline and every other letter than A, C, G and T, and changes no more.
@@ -61,7 +61,7 @@ class Tool(ABC, Generic[Block]):
         """The memory that making a block takes for each of its rows, beside that for its runs."""
         return 0
 
-    def expect_length(self, n: int) -> None:
+    def check_size_hint(self, n: int) -> None:
         """Warn if a text of roughly this length will be too long."""
 
     def check_length(self, n: int) -> None:
@@ -75,18 +75,23 @@ class Tool(ABC, Generic[Block]):
     def suffixes(self) -> list[str]: ...
 
     @abstractmethod
-    def spelling(self, catalog: Catalog) -> Spelling: ...
+    def encoding(self, catalog: Catalog) -> Encoding: ...
 
     # From here on, `parse` is that of the tool's text and `catalog` that of the ordinary one.
 
     @abstractmethod
-    def write_records(self, streams: Streams, parse: Parse, catalog: Catalog) -> None:
+    def write_records(self, streams: Streams, parse: TwoLevelParse, catalog: Catalog) -> None:
         """Write the files that need no BWT."""
 
     @abstractmethod
     def block_maker(
-        self, parse: Parse, ordered: SortedParse, catalog: Catalog, threads: int, budget: Budget
-    ) -> Callable[[Stretch], Block]: ...
+        self,
+        parse: TwoLevelParse,
+        ordered: SortedParse,
+        catalog: Catalog,
+        threads: int,
+        budget: Budget,
+    ) -> Callable[[RowRange], Block]: ...
 
     @abstractmethod
     def write_blocks(

@@ -20,8 +20,8 @@ from pfp._fetch.checksums import HashedFile
 from pfp._net.locations import file_name
 from pfp._net.stream import BLOCK_BYTES, FileChanged, Received, ResumingStream
 from pfp._net.transfers import Request
-from pfp._sources.detect import sequence_kind
-from pfp._sources.streams import Stream
+from pfp._readers.detect import sequence_kind
+from pfp._readers.streams import Stream
 from pfp._system.progress import progress
 
 log = logging.getLogger(__name__)

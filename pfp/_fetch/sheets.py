@@ -16,7 +16,7 @@ from pfp._base.types import StrPath
 from pfp._fetch.checksums import parse_checksum
 from pfp._model.genomes import without_endings
 from pfp._net.locations import file_name, is_accession, is_url, redacted, resolve
-from pfp._sources.tables import (
+from pfp._patterns.tables import (
     DELIMITERS,
     NO_VALUE,
     TOO_WIDE,

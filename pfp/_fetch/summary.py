@@ -8,8 +8,8 @@ from itertools import islice
 from pfp._base.errors import PfpError
 from pfp._fetch.sheets import Genome
 from pfp._net.locations import is_url
-from pfp._sources.decoding import line_blocks
-from pfp._sources.streams import Stream
+from pfp._readers.decoding import line_blocks
+from pfp._readers.streams import Stream
 
 log = logging.getLogger(__name__)
 

@@ -11,14 +11,14 @@ from pfp._base.errors import PfpError
 from pfp._base.types import Bytes, Ints, StrPath
 from pfp._formats.five_bytes import five_bytes
 from pfp._model.text import Catalog
-from pfp._parse.model import Dictionary, Parse
+from pfp._parse.model import Dictionary, TwoLevelParse
 
 SUFFIXES = (".dict", ".parse", ".occ", ".last", ".sai")
 _END_OF_FILE, _END_OF_PHRASE, _PADDING = 0, 1, 2
 _BLOCK = 1 << 20
 
 
-def write_parse(streams: list[BinaryIO], parse: Parse) -> None:
+def write_parse(streams: list[BinaryIO], parse: TwoLevelParse) -> None:
     """Write one file for each of SUFFIXES."""
     dict_file, parse_file, occ_file, last_file, sai_file = streams
     phrases, overlap = parse.phrases, parse.phrases.overlap
@@ -63,7 +63,7 @@ class ParsedText:
         _, self.options, self.records = Catalog.of_raw_text(Path(prefix).name, n)
 
     def chunks(self) -> Iterator[Bytes]:
-        return self._dictionary.spell_text(self._blocks())
+        return self._dictionary.decode_text(self._blocks())
 
     def _blocks(self) -> Iterator[Ints]:
         with self.paths[1].open("rb") as stream:

@@ -18,11 +18,11 @@ from pfp._kernels.strings import SLACK
 from pfp._kernels.symbols import Symbols
 from pfp._model.options import ParseOptions
 from pfp._model.runs import Runs
-from pfp._parse.model import Dictionary, Parse
+from pfp._parse.model import Dictionary, TwoLevelParse
 from pfp._system.memory import Budget
 
 
-def write_parse(stream: BinaryIO, parse: Parse, **metadata: Any) -> None:
+def write_parse(stream: BinaryIO, parse: TwoLevelParse, **metadata: Any) -> None:
     writer = Writer(stream, "parse")
     _write_dictionary(writer, "phrase", parse.phrases)
     writer.add("ranks", parse.ranks)
@@ -39,7 +39,7 @@ def read_options(stored: Stored) -> ParseOptions:
         )
 
 
-def read_parse(stored: Stored, budget: Budget) -> Parse:
+def read_parse(stored: Stored, budget: Budget) -> TwoLevelParse:
     options = read_options(stored)
     phrases = _read_dictionary(stored, "phrase", np.uint8, options.w, budget.packed_from)
     groups = _read_dictionary(stored, "group", np.uint32, 1)
@@ -47,7 +47,7 @@ def read_parse(stored: Stored, budget: Budget) -> Parse:
     _require_all_used(stored, groups.array[: groups.size], len(phrases))
     _require_all_used(stored, sequence, len(groups))
     ranks = _read_ranks(stored, len(phrases))
-    return Parse(phrases, ranks, groups, sequence, options, read_catalog(stored))
+    return TwoLevelParse(phrases, ranks, groups, sequence, options, read_catalog(stored))
 
 
 class KeptText:
@@ -65,7 +65,7 @@ class KeptText:
 def write_sorted(stream: BinaryIO, parse: SortedParse) -> None:
     writer = Writer(stream, "sorted")
     # As they are, so that the emitting jobs of a node map one copy.
-    table = chain(parse.phrases.stretches(BLOCK), [np.zeros(SLACK, np.uint8)])
+    table = chain(parse.phrases.chunks(BLOCK), [np.zeros(SLACK, np.uint8)])
     writer.add_table("phrase_table", table)
     writer.add("phrase_lengths", np.diff(parse.phrases.starts))
     writer.add("ranks", parse.ranks)
@@ -88,7 +88,7 @@ def read_sorted(stored: Stored) -> SortedParse:
 
 
 def _write_dictionary(writer: Writer, name: str, dictionary: Dictionary) -> None:
-    for symbols in dictionary.stretches(BLOCK):
+    for symbols in dictionary.chunks(BLOCK):
         writer.add(f"{name}_symbols", symbols)
     writer.add(f"{name}_lengths", np.diff(dictionary.starts))
 

@@ -1,1 +1,1 @@
-"""Searching a run-length BWT: count, locate and extract."""
+"""The data structures of an index, and how they are written and opened."""

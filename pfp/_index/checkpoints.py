@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from pfp._base.types import Bytes, Ints
-from pfp._index.ranks import Ranks, expect_block, expect_guide, step_back
+from pfp._index.ranks import Ranks, prefetch_block, prefetch_directory, step_back
 from pfp._index.steps import LANES
 from pfp._kernels.intrinsics import prefetch, signed
 from pfp._kernels.jit import inline, kernel
@@ -140,11 +140,11 @@ def _read(ranks: Ranks, walks: Ints, out: Bytes) -> None:
             walk = walks[index]
             if not walk.skip:
                 walk.row, walk.below = min(walk.row + walk.below, ranks.rows - 1), 0
-            expect_block(ranks, walk.row)
+            prefetch_block(ranks, walk.row)
         for index in range(min(left, LANES) - 1, -1, -1):
             walk = walks[index]
             symbol, walk.row = step_back(ranks, signed(walk.row))
-            expect_guide(ranks, walk.row)
+            prefetch_directory(ranks, walk.row)
             if walk.skip:
                 walk.skip -= 1
                 continue

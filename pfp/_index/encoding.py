@@ -7,7 +7,7 @@ import numpy as np
 
 from pfp._base.types import Bytes, Ints
 from pfp._formats.container import Stored, Writer
-from pfp._index.ranks import COUNT_BITS, LONG, PACKED, PACKED_SPAN, SHORT, START_BITS, Ranks
+from pfp._index.ranks import COUNT_BITS, LONG, PLANES, PLANES_SPAN, SHORT, START_BITS, Ranks
 from pfp._index.tree import DIGITS, SLOTS, Tree
 from pfp._index.vectors import BLOCK_BYTES, DIGIT_BITS, HEADER_BYTES
 from pfp._kernels.intrinsics import low_bits, signed
@@ -40,7 +40,7 @@ def write_ranks(writer: Writer, runs: Iterable[Runs], tree: Tree) -> dict[str, i
     encoder = _Encoder(tree.length)
     writer.add_table("blocks", encoder.blocks(_digit_runs(runs, tree)))
     shift = min(max((tree.length // encoder.count).bit_length() - 1, 0), SECTION_BITS)
-    writer.add_table("guide", _guide(encoder.starts, tree.length, shift))
+    writer.add_table("guide", _directory(encoder.starts, tree.length, shift))
     writer.add_table("sections", [encoder.sections])
     return {"guide_shift": shift, "section_bits": SECTION_BITS}
 
@@ -48,20 +48,20 @@ def write_ranks(writer: Writer, runs: Iterable[Runs], tree: Tree) -> dict[str, i
 def read_ranks(stored: Stored, tree: Tree, rows: int) -> Ranks:
     with stored.decoding():
         shift, bits = (int(stored.metadata[key]) for key in ("guide_shift", "section_bits"))
-    blocks, guide = stored.table("blocks"), stored.table("guide", np.int64)
+    blocks, directory = stored.table("blocks"), stored.table("guide", np.int64)
     sections = stored.table("sections", np.int64)
     stored.require(
         0 <= shift <= bits <= COUNT_BITS
         and len(blocks) > 0 == len(blocks) % BLOCK_BYTES
-        and len(guide) == (tree.length >> shift) + 2
+        and len(directory) == (tree.length >> shift) + 2
         and len(sections) == DIGITS * ((tree.length >> bits) + 1),
         "its tables do not fit its length",
     )
-    return Ranks(blocks, guide, shift, sections, bits, *tree, rows)
+    return Ranks(blocks, directory, shift, sections, bits, *tree, rows)
 
 
-def _guide(starts: Iterable[Ints], length: int, shift: int) -> Iterator[Ints]:
-    """The entries of `Ranks.guide`, up to the first stretch beyond the length."""
+def _directory(starts: Iterable[Ints], length: int, shift: int) -> Iterator[Ints]:
+    """The entries of `Ranks.directory`, up to the first interval beyond the length."""
     bounds, passed, size = np.empty(0, np.int64), 0, 1 << shift
     for more in chain(starts, [np.array([((length >> shift) + 2) << shift])]):
         bounds = np.append(bounds[-1:], more)
@@ -101,8 +101,8 @@ class _Encoder:
             digits, lengths = np.append(digits, more.symbols), np.append(lengths, more.lengths)
             count = _join_equal(digits, lengths)
             digits, lengths = digits[:count], lengths[:count]
-            while len(digits) > PACKED_SPAN + 1:
-                done, words = self._encode(digits, lengths, len(digits) - PACKED_SPAN - 1)
+            while len(digits) > PLANES_SPAN + 1:
+                done, words = self._encode(digits, lengths, len(digits) - PLANES_SPAN - 1)
                 digits, lengths = digits[done:], lengths[done:]
                 yield words
         digits, lengths = np.append(digits, np.uint8(0)), np.append(lengths, 0)  # the empty block
@@ -209,16 +209,16 @@ def _encode(
                 before[digit] = totals[digit]
         short, long = _span(lengths, run, 16, room), _span(lengths, run, 32, room)
         layout = LONG if long > short else SHORT
-        if 0 < max(short, long) < min(PACKED_SPAN, room):
-            layout = PACKED
+        if 0 < max(short, long) < min(PLANES_SPAN, room):
+            layout = PLANES
         words = out[_WORDS * count :][:_WORDS]
         words[:] = 0
         third = totals[2] - before[2]  # it straddles the two words
         words[0] = totals[0] - before[0] | (totals[1] - before[1]) << 24 | third << 48
         words[1] = third >> 16 | (totals[3] - before[3]) << 8
         words[1] |= (start % (1 << START_BITS) | layout << START_BITS) << 32
-        if layout == PACKED:
-            run = _fill_planes(digits, lengths, run, min(PACKED_SPAN, room), totals, words)
+        if layout == PLANES:
+            run = _fill_planes(digits, lengths, run, min(PLANES_SPAN, room), totals, words)
         else:
             bits = 32 if layout == LONG else 16
             run = _fill_lanes(digits, lengths, run, max(short, long), bits, totals, words)

@@ -1,10 +1,10 @@
-"""LF on a BWT that is stored in blocks of one cache line: a step reads the guide and one block.
+"""LF on a BWT that is stored in blocks of one cache line: a step reads the directory and one block.
 
 The sequence of digits (see tree.py) is cut into sections of at most 2^24, and those into blocks:
 
     bytes 0-11   how often each of the digits 0 to 3 has occurred in the section, 24 bits each
     bytes 12-15  the low 30 bits of the block's first position, and above them its layout
-    bytes 16-63  SHORT: 24 runs of 16 bits. LONG: 12 runs of 32 bits. PACKED: 3 planes of 128 bits
+    bytes 16-63  SHORT: 24 runs of 16 bits. LONG: 12 runs of 32 bits. PLANES: 3 planes of 128 bits
 
 An empty block follows the last. Every position and block number is clamped before it is used, so
 tables that lie cannot lead outside the file, and opening one need not inspect them.
@@ -28,16 +28,16 @@ from pfp._index.vectors import (
 from pfp._kernels.intrinsics import count_ones, load_word, prefetch, signed
 from pfp._kernels.jit import inline, kernel, subroutine
 
-SHORT, LONG, PACKED = range(3)
-COUNT_BITS, START_BITS, PACKED_SPAN = 24, 30, 128
+SHORT, LONG, PLANES = range(3)
+COUNT_BITS, START_BITS, PLANES_SPAN = 24, 30, 128
 _COUNT, _START, _DIGIT = ((1 << bits) - 1 for bits in (COUNT_BITS, START_BITS, DIGIT_BITS))
 
 
 class Ranks(NamedTuple):
     blocks: Bytes
-    # For each stretch of 2^shift positions: the block where it begins, and in the low 24 bits the
-    # last offset into the stretch that this block holds.
-    guide: Ints
+    # For each interval of 2^shift positions: the block where it begins, and in the low 24 bits the
+    # last offset into the interval that this block holds.
+    directory: Ints
     shift: int
     sections: Ints  # at DIGITS * section + digit: how often it occurs before the section
     section_bits: int
@@ -69,9 +69,9 @@ def _layout(ranks: Ranks, at: int) -> int:
 
 
 @inline
-def _guided(ranks: Ranks, position: int) -> int:
-    """Where the block of a position lies, unless more than one begins in its stretch."""
-    entry = ranks.guide[np.uint64(position >> ranks.shift)]
+def _from_directory(ranks: Ranks, position: int) -> int:
+    """Where the block of a position lies, unless more than one begins in its interval."""
+    entry = ranks.directory[np.uint64(position >> ranks.shift)]
     is_later = position & ((1 << ranks.shift) - 1) > entry & _COUNT
     return _inside(
         ((entry >> COUNT_BITS) + is_later) * BLOCK_BYTES, len(ranks.blocks) - BLOCK_BYTES
@@ -79,20 +79,20 @@ def _guided(ranks: Ranks, position: int) -> int:
 
 
 @inline
-def expect_guide(ranks: Ranks, position: int) -> None:
-    prefetch(ranks.guide, position >> ranks.shift)
+def prefetch_directory(ranks: Ranks, position: int) -> None:
+    prefetch(ranks.directory, position >> ranks.shift)
 
 
 @inline
-def expect_block(ranks: Ranks, position: int) -> None:
-    prefetch(ranks.blocks, _guided(ranks, position))
+def prefetch_block(ranks: Ranks, position: int) -> None:
+    prefetch(ranks.blocks, _from_directory(ranks, position))
 
 
 @inline
 def _block_at(ranks: Ranks, position: int) -> int:
-    low, stretch = _guided(ranks, position), np.uint64(position >> ranks.shift)
-    last = ranks.guide[stretch + np.uint64(1)] >> COUNT_BITS
-    if last - (ranks.guide[stretch] >> COUNT_BITS) > 1:
+    low, interval = _from_directory(ranks, position), np.uint64(position >> ranks.shift)
+    last = ranks.directory[interval + np.uint64(1)] >> COUNT_BITS
+    if last - (ranks.directory[interval] >> COUNT_BITS) > 1:
         high = _inside(last * BLOCK_BYTES, len(ranks.blocks) - BLOCK_BYTES)
         while low < high:
             middle = (low + high + BLOCK_BYTES) // 2 & -BLOCK_BYTES
@@ -103,7 +103,7 @@ def _block_at(ranks: Ranks, position: int) -> int:
 
 @inline
 def _matching(ranks: Ranks, at: int, digit: int) -> int:
-    """The bits of one half of a packed block that hold this digit."""
+    """The bits of one half of a block of planes that hold this digit."""
     differing = 0
     for plane in range(DIGIT_BITS):
         differing |= _word(ranks, at + HEADER_BYTES + 16 * plane) ^ -(digit >> plane & 1)
@@ -111,7 +111,7 @@ def _matching(ranks: Ranks, at: int, digit: int) -> int:
 
 
 @inline
-def _count_packed(front: int, back: int, offset: int) -> int:
+def _count_planes(front: int, back: int, offset: int) -> int:
     below, in_back = ~(-1 << (offset & 63)), -(offset >> 6 & 1)
     return count_ones(front & (below | in_back)) + count_ones(back & below & in_back)
 
@@ -131,9 +131,9 @@ def _ranks_in(ranks: Ranks, at: int, digit: int, top: int, bottom: int) -> tuple
     layout = _layout(ranks, at)
     if layout == SHORT:
         low, high = count_short(ranks.blocks, at, digit, low, high)
-    elif layout == PACKED:
+    elif layout == PLANES:
         front, back = _matching(ranks, at, digit), _matching(ranks, at + 8, digit)
-        low, high = _count_packed(front, back, low), _count_packed(front, back, high)
+        low, high = _count_planes(front, back, low), _count_planes(front, back, high)
     else:
         low, high = count_long(ranks.blocks, at, digit, low, high)
     return before + low, before + high
@@ -142,7 +142,7 @@ def _ranks_in(ranks: Ranks, at: int, digit: int, top: int, bottom: int) -> tuple
 @inline
 def _digit_in(ranks: Ranks, at: int, position: int) -> int:
     offset, layout = _offset(ranks, at, position), _layout(ranks, at)
-    if layout == PACKED:
+    if layout == PLANES:
         digit, byte = 0, at + HEADER_BYTES + (offset >> 3 & 15)
         for plane in range(DIGIT_BITS):
             digit |= (
@@ -168,12 +168,12 @@ def digit_at(ranks: Ranks, position: int) -> int:
 
 
 @inline
-def _packs_both(ranks: Ranks, at: int, top: int, bottom: int) -> bool:
+def _planes_hold_both(ranks: Ranks, at: int, top: int, bottom: int) -> bool:
     """The usual case in diverse genomes, and quicker to see than where each of the two lies."""
     start = top - _offset(ranks, at, top)
     return (
-        _layout(ranks, at) == PACKED
-        and bottom - start < PACKED_SPAN
+        _layout(ranks, at) == PLANES
+        and bottom - start < PLANES_SPAN
         and (start ^ bottom) >> ranks.section_bits == 0
     )
 
@@ -181,8 +181,8 @@ def _packs_both(ranks: Ranks, at: int, top: int, bottom: int) -> bool:
 @inline
 def narrow(ranks: Ranks, node: int, digit: int, top: int, bottom: int) -> tuple[int, int, int]:
     """The child of a node, and where a range's positions that hold this digit lie in it."""
-    at = bottom_at = _guided(ranks, top)
-    if not _packs_both(ranks, at, top, bottom):
+    at = bottom_at = _from_directory(ranks, top)
+    if not _planes_hold_both(ranks, at, top, bottom):
         at, bottom_at = _block_at(ranks, top), _block_at(ranks, bottom)
     if at == bottom_at:
         top, bottom = _ranks_in(ranks, at, digit, top, bottom)
@@ -216,7 +216,7 @@ def step_back(ranks: Ranks, row: int) -> tuple[int, int]:
 def _run_within(ranks: Ranks, at: int, digit: int, position: int) -> int:
     """How often the digit at a position repeats from there, at least once."""
     offset, layout = _offset(ranks, at, position), _layout(ranks, at)
-    if layout == PACKED:
+    if layout == PLANES:
         same = _matching(ranks, at + (offset >> 3 & 8), digit) >> (offset & 63)
         in_section = (1 << ranks.section_bits) - position % (1 << ranks.section_bits)
         return max(

@@ -2,7 +2,7 @@
 
 With a sample distance S, two tables of at most about n / S and 2 n / S points are kept:
 
-- phi (from a suffix's position to that of the row above) in every stretch of at least S text
+- phi (from a suffix's position to that of the row above) in every interval of at least S text
   positions that holds no run's start. Anywhere else, the row above reaches a run's end in fewer
   than S steps of LF.
 - marks: rows with their positions. Of the rows that LF takes the runs' ends to, the first in each
@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pfp._base.types import Bytes, Ints
-from pfp._index.shelves import Pairs, Shelves, in_order, pairs_of
+from pfp._index.buckets import DiskBuckets, Pairs, in_order, pairs_of
 from pfp._index.steps import Points
 from pfp._kernels.intrinsics import low_bits, signed
 from pfp._kernels.jit import inline, kernel
@@ -23,13 +23,13 @@ from pfp._model.runs import Runs
 
 LARGEST_DISTANCE = 1 << 16
 _FEW_RUNS = 1 << 16
-_SHELF_BITS = 23  # at least; a bitmap of so many positions stays in the processor's cache
+_BUCKET_BITS = 23  # at least; a bitmap of so many positions stays in the processor's cache
 
 
 class Subsample(NamedTuple):
     distance: int
     marks: Points
-    phi: Points  # the value n + 1 starts a stretch where it is not kept
+    phi: Points  # the value n + 1 starts an interval where it is not kept
 
 
 def usual_distance(n: int, runs: int) -> int:
@@ -44,7 +44,7 @@ class Sampler:
 
     def __init__(self, n: int) -> None:
         self._n = n
-        self._starts, self._ends = Shelves(n, _SHELF_BITS), Shelves(n, _SHELF_BITS)
+        self._starts, self._ends = DiskBuckets(n, _BUCKET_BITS), DiskBuckets(n, _BUCKET_BITS)
         self._seen = np.zeros(256, np.int64)
 
     def add(self, runs: Runs, above: Ints) -> None:
@@ -59,30 +59,30 @@ class Sampler:
 
     def _phi(self, distance: int) -> Points:
         bits = self._starts.bits
-        for shelf in range(self._starts.count):
-            kept = _thinned(self._starts, shelf, _keep_gaps, distance, self._n + 1)
+        for bucket in range(self._starts.count):
+            kept = _thinned(self._starts, bucket, _keep_gaps, distance, self._n + 1)
             for keys, values in in_order(kept, (1 << bits) - 1):
-                yield keys + (shelf << bits), values
+                yield keys + (bucket << bits), values
 
     def _marks(self, distance: int, f_array: Ints) -> Points:
         def unordered() -> Iterator[Pairs]:
-            for shelf in range(self._ends.count):
-                for positions, targets in _thinned(self._ends, shelf, _keep_marks, distance):
+            for bucket in range(self._ends.count):
+                for positions, targets in _thinned(self._ends, bucket, _keep_marks, distance):
                     rows = f_array[targets & 255] + (targets >> 8)
-                    yield rows[rows > 0], positions[rows > 0] + (shelf << self._ends.bits)
+                    yield rows[rows > 0], positions[rows > 0] + (bucket << self._ends.bits)
 
         yield np.array([0]), np.array([self._n])  # always, since keys must start from 0
         yield from in_order(unordered(), self._n)
 
 
 def _thinned(
-    shelves: Shelves, shelf: int, keep: Callable[..., int], *arguments: int
+    buckets: DiskBuckets, bucket: int, keep: Callable[..., int], *arguments: int
 ) -> Iterator[Pairs]:
-    """The entries that `keep` moves to the front, given a bitmap of all the shelf's keys."""
-    bitmap = np.zeros(((1 << shelves.bits) + 63) // 64, np.int64)
-    for block in shelves.blocks(shelf):
+    """The entries that `keep` moves to the front, given a bitmap of all the bucket's keys."""
+    bitmap = np.zeros(((1 << buckets.bits) + 63) // 64, np.int64)
+    for block in buckets.blocks(bucket):
         _enter(block, bitmap)
-    for block in shelves.blocks(shelf):
+    for block in buckets.blocks(bucket):
         yield pairs_of(block[: keep(block, bitmap, *arguments)])
 
 
@@ -105,7 +105,7 @@ def _enter(entries: Ints, bitmap: Ints) -> None:
 
 @inline
 def _is_clear(bitmap: Ints, begin: int, end: int) -> bool:
-    """Whether no key lies in a range. Other shelves' keys are unseen, which only keeps more."""
+    """Whether no key lies in a range. Other buckets' keys are unseen, which only keeps more."""
     begin, end = max(begin, 0), min(end, 64 * len(bitmap))
     while begin < end:
         size = min(end - begin, 64 - (begin & 63))

@@ -1,6 +1,6 @@
 """Step maps: functions that rise by one between breakpoints, as LF, psi and phi all do.
 
-A guide narrows the search for a breakpoint to a few keys, and a binary search ends it, so no
+A directory narrows the search for a breakpoint to a few keys, and a binary search ends it, so no
 query scans, however unevenly the keys lie. Numbers take only the bytes that the largest needs.
 """
 
@@ -25,7 +25,7 @@ class Steps(NamedTuple):
     """Maps x to value + x - key, by the last point whose key is at most x."""
 
     points: Bytes  # a key beside its value, so that both cost one cache miss
-    guide: Bytes  # for each stretch of 2^shift arguments, the point in force where it begins
+    directory: Bytes  # for each interval of 2^shift arguments, the point in force where it begins
     shift: int
     width: int  # the bytes of a number
     last: int  # the number of the last point
@@ -43,14 +43,14 @@ def build_steps(points: Bytes, largest: int) -> Steps:
     """A map over 0 to `largest`, from `empty_points` that have been filled."""
     width, count, shift = _shape(len(points), largest)
     keys = (keys for keys, _ in points_in(Steps(points, _SPARE, shift, width, count - 1)))
-    guide = np.concatenate(list(_packed(_guide(keys, largest, shift), width)))
-    points.flags.writeable = guide.flags.writeable = False  # as in a file, for the same kernels
-    return Steps(points, guide, shift, width, count - 1)
+    directory = np.concatenate(list(_narrowed(_directory(keys, largest, shift), width)))
+    points.flags.writeable = directory.flags.writeable = False  # as in a file, for the same kernels
+    return Steps(points, directory, shift, width, count - 1)
 
 
 def steps_of(keys: Ints, values: Ints, largest: int) -> Steps:
     pairs = np.column_stack((keys, values)).ravel()
-    return build_steps(np.concatenate(list(_packed([pairs], width_of(largest)))), largest)
+    return build_steps(np.concatenate(list(_narrowed([pairs], width_of(largest)))), largest)
 
 
 def write_steps(writer: Writer, name: str, points: Points, largest: int) -> None:
@@ -63,18 +63,18 @@ def write_steps(writer: Writer, name: str, points: Points, largest: int) -> None
             size += 2 * width_of(largest) * len(keys)
             yield np.column_stack((keys, values)).ravel()
 
-    writer.add_table(name, _packed(pairs(), width_of(largest)))
+    writer.add_table(name, _narrowed(pairs(), width_of(largest)))
     width, _, shift = _shape(size, largest)
-    writer.add_table(f"{name}_guide", _packed(_guide(spilled, largest, shift), width))
+    writer.add_table(f"{name}_guide", _narrowed(_directory(spilled, largest, shift), width))
 
 
 def read_steps(stored: Stored, name: str, largest: int) -> Steps:
-    points, guide = stored.table(name), stored.table(f"{name}_guide")
+    points, directory = stored.table(name), stored.table(f"{name}_guide")
     stored.require(len(points) >= len(empty_points(1, largest)), f"its {name} are missing")
     width, count, shift = _shape(len(points), largest)
-    is_whole = len(guide) == width * ((largest >> shift) + 2) + len(_SPARE)
-    stored.require(is_whole, f"the guide to its {name} does not fit")
-    return Steps(points, guide, shift, width, count - 1)
+    is_whole = len(directory) == width * ((largest >> shift) + 2) + len(_SPARE)
+    stored.require(is_whole, f"the directory to its {name} does not fit")
+    return Steps(points, directory, shift, width, count - 1)
 
 
 def _shape(size: int, largest: int) -> tuple[int, int, int]:
@@ -93,28 +93,28 @@ def points_in(steps: Steps) -> Points:
         yield keys & (256**steps.width - 1), values & (256**steps.width - 1)
 
 
-def _packed(blocks: Iterable[Ints], width: int) -> Iterator[Bytes]:
+def _narrowed(blocks: Iterable[Ints], width: int) -> Iterator[Bytes]:
     for block in blocks:
         wide = np.ascontiguousarray(block, "<i8")
         yield np.ndarray(len(wide), f"V{width}", wide, 0, (8,)).copy().view(np.uint8)
     yield _SPARE
 
 
-def _guide(keys: Iterable[Ints], largest: int, shift: int) -> Iterator[Ints]:
+def _directory(keys: Iterable[Ints], largest: int, shift: int) -> Iterator[Ints]:
     """For each multiple of 2^shift up to the first above `largest`, the last key not above it."""
-    stretch, passed, end = 0, 0, (largest >> shift) + 2
+    interval, passed, end = 0, 0, (largest >> shift) + 2
     for block in filter(len, keys):
-        # Later keys are larger, so the stretches that begin up to this block's last are decided.
+        # Later keys are larger, so the intervals that begin up to this block's last are decided.
         firsts = (block.astype(np.int64) + (1 << shift) - 1) >> shift
         decided = min((int(block[-1]) >> shift) + 1, end)
-        for begin in range(stretch, decided, _BLOCK):
+        for begin in range(interval, decided, _BLOCK):
             size = min(_BLOCK, decided - begin)
             low, high = np.searchsorted(firsts, [begin, begin + size])
             yield np.bincount(firsts[low:high] - begin, minlength=size).cumsum() + (
                 passed + low - 1
             )
-        stretch, passed = max(stretch, decided), passed + len(block)
-    for begin in range(stretch, end, _BLOCK):
+        interval, passed = max(interval, decided), passed + len(block)
+    for begin in range(interval, end, _BLOCK):
         yield np.full(min(_BLOCK, end - begin), passed - 1)
 
 
@@ -141,25 +141,25 @@ def put_point(points: Bytes, width: int, point: int, key: int, value: int) -> No
 
 
 @inline
-def _guided(steps: Steps, argument: int, later: int) -> int:
-    return min(_number(steps, steps.guide, (argument >> steps.shift) + later), steps.last)
+def _from_directory(steps: Steps, argument: int, later: int) -> int:
+    return min(_number(steps, steps.directory, (argument >> steps.shift) + later), steps.last)
 
 
 @inline
-def expect_slot(steps: Steps, argument: int) -> None:
-    prefetch(steps.guide, (argument >> steps.shift) * steps.width)
+def prefetch_slot(steps: Steps, argument: int) -> None:
+    prefetch(steps.directory, (argument >> steps.shift) * steps.width)
 
 
 @inline
-def expect_points(steps: Steps, argument: int) -> None:
-    prefetch(steps.points, 2 * steps.width * _guided(steps, argument, 0))
-    prefetch(steps.points, 2 * steps.width * (_guided(steps, argument, 1) + 1))
+def prefetch_points(steps: Steps, argument: int) -> None:
+    prefetch(steps.points, 2 * steps.width * _from_directory(steps, argument, 0))
+    prefetch(steps.points, 2 * steps.width * (_from_directory(steps, argument, 1) + 1))
 
 
 @inline
 def point_at(steps: Steps, argument: int) -> int:
-    low = _guided(steps, argument, 0)
-    count = max(_guided(steps, argument, 1) - low, 0) + 1
+    low = _from_directory(steps, argument, 0)
+    count = max(_from_directory(steps, argument, 1) - low, 0) + 1
     while count > 4:
         half = count >> 1
         low += half * (key_of(steps, low + half) <= argument)
@@ -208,13 +208,13 @@ def _follow(
                 active += lanes[active, at] < lanes[active, end]
             walk += 1
         for lane in range(active):
-            expect_points(steps, out[lanes[lane, at]])
+            prefetch_points(steps, out[lanes[lane, at]])
         kept = 0
         for lane in range(active):
             index, last = lanes[lane, at], lanes[lane, end]
             value = value_at(steps, point_at(steps, out[index]), out[index])
             out[index + 1] = value = min(value, largest)  # samples that lie cannot lead outside
             lanes[kept, at], lanes[kept, end] = index + 1, last
-            expect_slot(steps, value)
+            prefetch_slot(steps, value)
             kept += index + 1 < last
         active = kept

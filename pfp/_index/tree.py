@@ -1,4 +1,4 @@
-"""The tree that spells any byte in digits from 0 to 4, so that a block needs only four counts.
+"""The tree that encodes any byte in digits from 0 to 4, so that a block needs only four counts.
 
 It is a Huffman tree by the symbols' runs: in DNA, A, C, G and T are one digit each, and all else
 hangs below the fifth. Each node has a digit for every row that passes it, as in a wavelet tree, and

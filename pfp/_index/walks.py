@@ -18,11 +18,11 @@ from pfp._index.steps import (
     Steps,
     build_steps,
     empty_points,
-    expect_points,
-    expect_slot,
     follow_anchors,
     key_of,
     point_at,
+    prefetch_points,
+    prefetch_slot,
     put_point,
     steps_of,
     value_at,
@@ -172,7 +172,7 @@ def _walk(
             lane.walk, lane.taken, lane.row = walk, 0, walk << bits
             active, walk = active + 1, walk + 1
         for index in range(active):
-            expect_points(steps, lanes[index].row)
+            prefetch_points(steps, lanes[index].row)
         for index in range(active - 1, -1, -1):
             lane = lanes[index]
             run = point_at(steps, lane.row)
@@ -182,7 +182,7 @@ def _walk(
                 last[2 * run], last[2 * run + 1] = lane.walk, lane.taken
             lane.row = value_at(steps, run, lane.row)
             lane.taken += 1
-            expect_slot(steps, lane.row)
+            prefetch_slot(steps, lane.row)
             if lane.row & ((1 << bits) - 1) == 0:
                 walks[lane.walk].length, walks[lane.walk].next = lane.taken, lane.row >> bits
                 active -= 1

@@ -3,8 +3,9 @@
 import hashlib
 import os
 import pickle
+import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
@@ -19,17 +20,31 @@ from pfp._base.errors import PfpError
 from pfp._kernels.folder import cache_folder
 from pfp._system.output import open_output
 
-_SHARED = [
-    *sorted(Path(__file__).parent.glob("*.py")),
-    Path(__file__).parents[1] / "_model/edits.py",
-]
+_IMPORT = re.compile(r"^from (pfp[\w.]*) import (\([^)]*\)|.*)", re.M)
+_CONSTANT = re.compile(r"\b[A-Z][A-Z_\d]+\b")
 
 
 @cache
-def _source_digest(folder: Path) -> bytes:
-    """Kernels call only into their own package and the shared modules, so those are hashed."""
-    sources = [path.read_bytes() for path in (*_SHARED, *sorted(folder.glob("*.py")))]
-    return hashlib.sha256(b"".join(sources)).digest()
+def _source(module: str) -> str:
+    return Path(str(sys.modules[module].__file__)).read_text(encoding="utf-8")
+
+
+def _compiled_in(module: str) -> Iterator[str]:
+    """The modules from which this one imports compiled functions or constants."""
+    for origin, names in _IMPORT.findall(_source(module)):
+        members = (f"{origin}.{name}" for name in re.findall(r"\w+", names))
+        for imported in filter(sys.modules.__contains__, (origin, *members)):
+            if _CONSTANT.search(names) or "pfp._kernels" in _source(imported):
+                yield imported
+
+
+@cache
+def _source_digest(module: str) -> bytes:
+    """Of all the source that can end up in the machine code of a module's kernels."""
+    reached = [module]
+    for importer in reached:
+        reached += set(_compiled_in(importer)).difference(reached)
+    return hashlib.sha256("".join(map(_source, sorted(reached))).encode()).digest()
 
 
 class KernelCache(NullCache):
@@ -45,7 +60,7 @@ class KernelCache(NullCache):
     def _path(self, signature: Any, codegen: Any) -> Path:
         function = self._function
         key = (
-            _source_digest(Path(function.__code__.co_filename).parent),
+            _source_digest(function.__module__),
             function.__module__,
             str(signature),
             codegen.magic_tuple(),

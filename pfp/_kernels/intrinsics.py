@@ -1,4 +1,4 @@
-"""The machine operations that Numba has no Python spelling for. Only kernels call them."""
+"""The machine operations that Numba has no Python syntax for. Only kernels call them."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -103,7 +103,7 @@ def copy(_typing: Any, target: Any, at: Any, source: Any, start: Any, count: Any
 
 @intrinsic
 def equal(_typing: Any, left: Any, at: Any, right: Any, start: Any, count: Any) -> Any:
-    """Whether two stretches of `count` bytes are the same, by the C library's vector code."""
+    """Whether two strings of `count` bytes are the same, by the C library's vector code."""
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         one = address_of(context, builder, left, *arguments[0:2])

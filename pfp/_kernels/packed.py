@@ -85,7 +85,7 @@ def bases_at(text: Packed, position: int) -> np.uint64:
 
 
 @inline
-def spell_bases(bases: np.uint64) -> np.uint64:
+def decode_bases(bases: np.uint64) -> np.uint64:
     """The first eight of 32 bases, as bytes."""
     first, second = bases >> np.uint64(56), bases >> np.uint64(48) & np.uint64(255)
     return np.uint64(_FOUR_BASES[first]) | np.uint64(_FOUR_BASES[second]) << np.uint64(32)
@@ -129,7 +129,7 @@ def symbol_at(text: Packed, position: int) -> int:
 def word_at(text: Packed, position: int) -> np.uint64:
     if is_mixed(text, position) | is_mixed(text, position + 7):
         return _mixed_word(text, position)
-    return spell_bases(bases_at(text, position))
+    return decode_bases(bases_at(text, position))
 
 
 @subroutine
@@ -168,7 +168,7 @@ def _add_bases(text: Packed, at: int, source: Bytes, start: int, count: int) -> 
     for done in range(0, count - 7, 8):
         word = load_word(source, start + done)
         bits = np.uint64(bits_of(word)) << np.uint64(48)
-        wrong |= spell_bases(bits) ^ word
+        wrong |= decode_bases(bits) ^ word
         _add_bits(text, at + done, bits)
     for done in range(count & -8, count):
         symbol = signed(source[start + done])

@@ -11,13 +11,13 @@ from pfp._base.types import Bytes, Ints
 from pfp._kernels import packed
 from pfp._kernels.intrinsics import copy, equal, load_word, prefetch, signed
 from pfp._kernels.jit import kernel, unless_packed
-from pfp._kernels.packed import Packed, bases_at, is_pure, spell_bases
+from pfp._kernels.packed import Packed, bases_at, decode_bases, is_pure
 
 Symbols: TypeAlias = Ints | Packed
 _STEP = 128  # bases
 
 
-def stretch(symbols: Symbols, begin: int, end: int) -> Ints:
+def plain_symbols(symbols: Symbols, begin: int, end: int) -> Ints:
     """symbols[begin:end] as a plain array."""
     if not isinstance(symbols, Packed):
         return symbols[begin:end]
@@ -66,24 +66,24 @@ def append(text: Bytes, at: int, source: Bytes, start: int, count: int) -> None:
     copy(text, at, source, start, count)
 
 
-def _expect_packed(text: Packed, position: int) -> None:
+def _prefetch_packed(text: Packed, position: int) -> None:
     prefetch(text.bases, position >> 5)
     prefetch(text.is_mixed, position >> text.page_bits >> 3)
 
 
-@unless_packed(_expect_packed)
-def expect(text: Ints, position: int) -> None:
+@unless_packed(_prefetch_packed)
+def prefetch_symbol(text: Ints, position: int) -> None:
     prefetch(text, position)
 
 
-def _expect_packed_string(text: Packed, position: int) -> None:
+def _prefetch_packed_string(text: Packed, position: int) -> None:
     for words in range(0, 24, 8):
         prefetch(text.bases, (position >> 5) + words)
     prefetch(text.is_mixed, position >> text.page_bits >> 3)
 
 
-@unless_packed(_expect_packed_string)
-def expect_string(text: Bytes, position: int) -> None:
+@unless_packed(_prefetch_packed_string)
+def prefetch_string(text: Bytes, position: int) -> None:
     """What comparing a string most often reads."""
     prefetch(text, position)
     prefetch(text, position + 64)
@@ -95,7 +95,7 @@ def _packed_holds(text: Packed, start: int, other: Bytes, at: int, count: int) -
         bases, wrong = bases_at(text, start + done), np.uint64(0)
         for offset in range(0, 32, 8):
             word = load_word(other, at + done + offset)
-            wrong |= word ^ spell_bases(bases << np.uint64(2 * offset))
+            wrong |= word ^ decode_bases(bases << np.uint64(2 * offset))
         if wrong:
             return False
         done += 32

@@ -1,4 +1,4 @@
-"""Texts whose records are given as edits to a reference, and spelling them out."""
+"""Texts whose records are given as edits to a reference, and applying the edits."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from pfp._model.text import EditedRecord, Edits, Strand
 
 
 class EditedSource(ABC):
-    """A text source whose records the parser can take without spelling them out."""
+    """A text source whose records the parser can take without writing them out."""
 
     @abstractmethod
     def edited(self) -> Iterator[EditedRecord]:
@@ -24,14 +24,14 @@ class EditedSource(ABC):
 
 def apply_edits(record: EditedRecord) -> Bytes:
     """The sequence that `record` stands for."""
-    return spelled(record, 0, len(record.reference), 0, len(record.edits.starts))
+    return edited_part(record, 0, len(record.reference), 0, len(record.edits.starts))
 
 
-def spelled(record: EditedRecord, start: int, end: int, edit: int, end_edit: int) -> Bytes:
+def edited_part(record: EditedRecord, start: int, end: int, edit: int, end_edit: int) -> Bytes:
     """The part of it that reference[start:end] becomes, given the range of edits within that."""
     edits = record.edits
     out = np.empty(end - start + edits.offsets[end_edit] - edits.offsets[edit], np.uint8)
-    return out[: spell(record.strand, edits, start, end, edit, end_edit, out, 0)]
+    return out[: write_edited(record.strand, edits, start, end, edit, end_edit, out, 0)]
 
 
 @kernel
@@ -48,7 +48,7 @@ def read_strand(strand: Strand, start: int, count: int, out: Bytes, at: int) -> 
 
 
 @kernel
-def spell(
+def write_edited(
     text: Strand, edits: Edits, start: int, end: int, edit: int, end_edit: int, out: Bytes, at: int
 ) -> int:
     """Write text[start:end] with a range of edits applied to out[at:]; return where it ends."""

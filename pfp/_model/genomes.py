@@ -1,4 +1,4 @@
-"""Which genome each record belongs to, kept by stretches of records because reads are many."""
+"""Which genome each record belongs to, kept by groups of records because reads are many."""
 
 import re
 from collections import Counter
@@ -20,20 +20,20 @@ _SIGN_OF_PANSN = re.compile(rb"#(?:\d+#|chr)")
 class Basis(IntEnum):
     """What makes records one genome. The numbers are stored."""
 
-    NAME = 0  # all stretches of this name
+    NAME = 0  # all groups of this name
     FILE = 1  # a new genome, even if its name is taken
     SAME_FILE = 2  # more of the last FILE, after a shard's end or other genomes' records
     RECORD = 3  # each record is a genome, named like it
 
 
-class Stretch(NamedTuple):
+class RecordGroup(NamedTuple):
     """Consecutive records whose genome is found in the same way."""
 
     basis: Basis
     name: str
     size: int
 
-    def continues(self, last: "Stretch") -> bool:
+    def continues(self, last: "RecordGroup") -> bool:
         basis = Basis.SAME_FILE if last.basis is Basis.FILE else last.basis
         return (self.basis, self.name) == (basis, last.name)
 
@@ -52,23 +52,23 @@ class Grouping:
     def of_file(cls, file_name: str) -> Self:
         return cls(Basis.FILE, without_endings(file_name))
 
-    def stretches(self, packed_names: bytes | bytearray) -> list[Stretch]:
+    def groups(self, joined_names: bytes | bytearray) -> list[RecordGroup]:
         """Those of the next records. A PanSN prefix counts unless the genome was given a name."""
-        if self.basis is Basis.NAME or not _SIGN_OF_PANSN.search(packed_names):
-            return [self._own(packed_names.count(b"\n"))] if packed_names else []
-        sizes = ((prefix, len(list(run))) for prefix, run in groupby(_PANSN.findall(packed_names)))
+        if self.basis is Basis.NAME or not _SIGN_OF_PANSN.search(joined_names):
+            return [self._own(joined_names.count(b"\n"))] if joined_names else []
+        sizes = ((prefix, len(list(run))) for prefix, run in groupby(_PANSN.findall(joined_names)))
         return [
-            Stretch(Basis.NAME, prefix.decode(errors="replace"), size)
+            RecordGroup(Basis.NAME, prefix.decode(errors="replace"), size)
             if prefix
             else self._own(size)
             for prefix, size in sizes
         ]
 
-    def _own(self, size: int) -> Stretch:
-        stretch = Stretch(self.basis, self.name, size)
+    def _own(self, size: int) -> RecordGroup:
+        group = RecordGroup(self.basis, self.name, size)
         if self.basis is Basis.FILE:
             self.basis = Basis.SAME_FILE
-        return stretch
+        return group
 
 
 def without_endings(file_name: str) -> str:

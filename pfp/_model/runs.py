@@ -23,7 +23,7 @@ class Runs(NamedTuple):
 
 
 def runs_of(symbols: Ints, suffix_array: Ints | None = None) -> Runs:
-    """The runs of a non-empty stretch of a BWT, sampled if its suffix array is given."""
+    """The runs of a non-empty segment of a BWT, sampled if its suffix array is given."""
     bounds = np.flatnonzero(np.concatenate(([True], symbols[1:] != symbols[:-1], [True])))
     runs = Runs(symbols[bounds[:-1]], np.diff(bounds))
     if suffix_array is None:

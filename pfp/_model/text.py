@@ -10,7 +10,7 @@ import numpy as np
 from pfp._base.arrays import index_dtype, offsets_of
 from pfp._base.errors import UsageError
 from pfp._base.types import Bytes, Ints
-from pfp._model.genomes import Basis, Grouping, Stretch, made_unique
+from pfp._model.genomes import Basis, Grouping, RecordGroup, made_unique
 
 Format = Literal["auto", "sequences", "text"]
 NonAcgtn = Literal["keep", "n", "drop"]
@@ -49,16 +49,16 @@ class TextOptions:
 
 @dataclass
 class Records:
-    """Names, lengths and genomes of a text's records, packed because read sets have millions.
+    """Names, lengths and genomes of a text's records, joined because read sets have millions.
 
     A length counts the record's symbols in the text, without separator or reverse complement.
     Names are as in the input and may repeat; `Catalog.names` tells them apart.
     Genomes do not count in comparisons, since renaming a file changes them.
     """
 
-    packed_names: bytearray = field(default_factory=bytearray)  # UTF-8, each ended by a newline
+    joined_names: bytearray = field(default_factory=bytearray)  # UTF-8, each ended by a newline
     lengths: "array[int]" = field(default_factory=lambda: array("q"))
-    stretches: list[Stretch] = field(default_factory=list, compare=False)
+    groups: list[RecordGroup] = field(default_factory=list, compare=False)
     genomes_recorded: bool = field(default=True, compare=False)  # else guessed from the names
 
     def __len__(self) -> int:
@@ -67,31 +67,31 @@ class Records:
     def append(self, name: str, length: int, genome: Grouping | str | None = None) -> None:
         """Add a record. Without a genome it belongs to its PanSN prefix, or else is one itself."""
         grouping = Grouping(Basis.NAME, genome) if isinstance(genome, str) else genome
-        packed = _one_word(name).encode(errors="replace") + b"\n"
-        self.append_packed(packed, np.array([length]), grouping or Grouping())
+        joined = _one_word(name).encode(errors="replace") + b"\n"
+        self.append_joined(joined, np.array([length]), grouping or Grouping())
 
-    def append_packed(self, names: bytes, lengths: Ints, grouping: Grouping) -> None:
-        self.packed_names += names
+    def append_joined(self, names: bytes, lengths: Ints, grouping: Grouping) -> None:
+        self.joined_names += names
         self.lengths.frombytes(lengths.astype(np.int64).tobytes())
-        self._add_stretches(grouping.stretches(names))
+        self._add_groups(grouping.groups(names))
 
     def extend(self, other: "Records") -> None:
-        self.packed_names += other.packed_names
+        self.joined_names += other.joined_names
         self.lengths += other.lengths
-        self._add_stretches(other.stretches)
+        self._add_groups(other.groups)
         self.genomes_recorded &= other.genomes_recorded
 
     def names(self) -> list[str]:
-        return self.packed_names.decode(errors="replace").split("\n")[:-1]
+        return self.joined_names.decode(errors="replace").split("\n")[:-1]
 
     def genomes(self) -> tuple[list[str], Ints]:
         """The genomes' unique names in order of appearance, and each record's place among them."""
-        needs_names = any(stretch.basis is Basis.RECORD for stretch in self.stretches)
+        needs_names = any(group.basis is Basis.RECORD for group in self.groups)
         record_names = self.names() if needs_names else []
         genomes: list[str] = []
         known: dict[tuple[bool, str], int] = {}
         places, start = np.empty(len(self), index_dtype(len(self))), 0
-        for basis, name, size in self.stretches:
+        for basis, name, size in self.groups:
             if basis is Basis.RECORD:
                 places[start : start + size] = np.arange(size) + len(genomes)
                 genomes += record_names[start : start + size]
@@ -104,13 +104,13 @@ class Records:
             start += size
         return made_unique(genomes), places
 
-    def _add_stretches(self, more: Iterable[Stretch]) -> None:
+    def _add_groups(self, more: Iterable[RecordGroup]) -> None:
         """Join what can be joined, so that the list does not depend on how the text was cut."""
-        for stretch in more:
-            if self.stretches and stretch.continues(last := self.stretches[-1]):
-                self.stretches[-1] = last._replace(size=last.size + stretch.size)
+        for group in more:
+            if self.groups and group.continues(last := self.groups[-1]):
+                self.groups[-1] = last._replace(size=last.size + group.size)
             else:
-                self.stretches.append(stretch)
+                self.groups.append(group)
 
 
 def _one_word(name: str) -> str:

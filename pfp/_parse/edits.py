@@ -8,7 +8,7 @@ from pfp._base.types import Ints
 from pfp._kernels.intrinsics import prefetch, signed
 from pfp._kernels.jit import inline, kernel
 from pfp._kernels.strings import SLACK
-from pfp._model.edits import read_strand, spell, spelled
+from pfp._model.edits import edited_part, read_strand, write_edited
 from pfp._model.text import EditedRecord, Edits, Strand
 from pfp._parse.scanner import Piece, Scanned, Scanner, note_unknown, room_for, scan
 from pfp._parse.table import UNKNOWN, Table, find
@@ -36,12 +36,12 @@ def parse_reference(text: Strand, trigger: Trigger) -> Reference:
 
 
 def cut_edited(scanner: Scanner, reference: Reference, record: EditedRecord) -> Piece:
-    """Like `Scanner.cut` on the edited text, which is spelled out only around its edits."""
+    """Like `Scanner.cut` on the edited text, which is written out only around its edits."""
     trigger, cuts, edits = scanner.trigger, reference.cuts, record.edits
     cut, edit = _next_intact(cuts, trigger.window, edits, 0, 0)
     if cut == len(cuts):
-        return Piece(spelled(record, 0, len(record.reference), 0, len(edits.starts)))
-    head = spelled(record, 0, int(cuts[cut]) + trigger.window, 0, edit)
+        return Piece(edited_part(record, 0, len(record.reference), 0, len(edits.starts)))
+    head = edited_part(record, 0, int(cuts[cut]) + trigger.window, 0, edit)
 
     phrases, capacity = -1, len(cuts) + len(edits.starts)
     text_size = len(record.reference) + len(edits.alleles) + trigger.window * len(cuts) + SLACK
@@ -51,7 +51,9 @@ def cut_edited(scanner: Scanner, reference: Reference, record: EditedRecord) -> 
             scanner.table.arrays, trigger, reference, edits, cut, edit, room
         )
         capacity *= 2
-    tail = spelled(record, int(cuts[last_cut]), len(record.reference), last_edit, len(edits.starts))
+    tail = edited_part(
+        record, int(cuts[last_cut]), len(record.reference), last_edit, len(edits.starts)
+    )
     return Piece(head, room.first(phrases, spans), tail)
 
 
@@ -112,7 +114,9 @@ def _splice(
         if next_cut == len(cuts):
             break
         _look_ahead(text, edits, edit)
-        end = spell(text, edits, start, cuts[next_cut] + window, edit, next_edit, room.text, used)
+        end = write_edited(
+            text, edits, start, cuts[next_cut] + window, edit, next_edit, room.text, used
+        )
         stop, phrases, more_spans = scan(table, trigger, room, used, used, end, phrases, spans)
         if stop + window < end:
             return cut, edit, -1, spans

@@ -8,7 +8,7 @@ import numpy as np
 from pfp._base.types import Bytes, Ints
 from pfp._model.text import EditedRecord
 from pfp._parse.edits import Reference, cut_edited, parse_reference
-from pfp._parse.model import Dictionary, Parse
+from pfp._parse.model import Dictionary, TwoLevelParse
 from pfp._parse.scanner import Piece, Scanner
 from pfp._parse.table import UNKNOWN
 from pfp._system.threads import ordered_map
@@ -34,7 +34,7 @@ def feed_parts(scanner: Scanner, parts: Iterable[Part], threads: int) -> Iterato
         yield length
 
 
-def feed_parse(scanner: Scanner, parse: Parse) -> None:
+def feed_parse(scanner: Scanner, parse: TwoLevelParse) -> None:
     """Append a text that was parsed with the same trigger, in time for its dictionary and P.
 
     Only its first and last phrases are read again, since padding ended them and no trigger.

@@ -14,7 +14,7 @@ from pfp._kernels.intrinsics import prefetch
 from pfp._kernels.jit import kernel
 from pfp._kernels.packed import Packed
 from pfp._kernels.strings import SLACK
-from pfp._kernels.symbols import Symbols, expect, read, stretch
+from pfp._kernels.symbols import Symbols, plain_symbols, prefetch_symbol, read
 from pfp._model.options import ParseOptions
 from pfp._model.text import Catalog
 
@@ -38,7 +38,7 @@ class Dictionary:
         return len(self.starts) - 1
 
     def __getitem__(self, phrase: int) -> Ints:
-        return stretch(self.symbols, self.starts[phrase], self.starts[phrase + 1])
+        return plain_symbols(self.symbols, self.starts[phrase], self.starts[phrase + 1])
 
     @property
     def size(self) -> int:
@@ -61,10 +61,10 @@ class Dictionary:
         """The symbols of a dictionary that is never packed, such as that of the groups."""
         return cast(Ints, self.symbols)
 
-    def stretches(self, size: int) -> Iterator[Ints]:
+    def chunks(self, size: int) -> Iterator[Ints]:
         """All the phrases' symbols, so many at a time."""
         for begin in range(0, self.size, size):
-            yield stretch(self.symbols, begin, min(begin + size, self.size))
+            yield plain_symbols(self.symbols, begin, min(begin + size, self.size))
 
     def shares(self, size: int) -> list[tuple[int, int]]:
         """Ranges of phrases with about so many symbols each."""
@@ -84,7 +84,7 @@ class Dictionary:
         lengths = (np.diff(self.starts[begin : begin + _BLOCK + 1]) for begin in blocks)
         return np.flatnonzero(np.concatenate([block > length for block in lengths]))
 
-    def spell(self, phrases: Ints) -> Iterator[Ints]:
+    def decode(self, phrases: Ints) -> Iterator[Ints]:
         """What a sequence of phrases stands for, each without its closing overlap, in blocks."""
         for begin in range(0, len(phrases), _BLOCK):
             batch = phrases[begin : begin + _BLOCK].astype(np.int64)
@@ -97,11 +97,11 @@ class Dictionary:
                 _gather(self.symbols, self.starts, batch[low:high], places, block)
                 yield block
 
-    def spell_text(self, blocks: Iterable[Ints]) -> Iterator[Bytes]:
+    def decode_text(self, blocks: Iterable[Ints]) -> Iterator[Bytes]:
         """The text of a whole parse, without its padding."""
         skip = 1
         for block in blocks:
-            for chunk in self.spell(block):
+            for chunk in self.decode(block):
                 yield chunk[skip:]
                 skip = 0
 
@@ -109,7 +109,7 @@ class Dictionary:
 @kernel
 def _gather(symbols: Symbols, starts: Ints, phrases: Ints, places: Ints, out: Ints) -> None:
     for index, phrase in enumerate(phrases):
-        expect(symbols, starts[phrases[min(index + _AHEAD, len(phrases) - 1)]])
+        prefetch_symbol(symbols, starts[phrases[min(index + _AHEAD, len(phrases) - 1)]])
         read(symbols, starts[phrase], places[index + 1] - places[index], out, places[index])
 
 
@@ -127,7 +127,7 @@ def _sum_advances(members: Ints, starts: Ints, advances: Ints, distances: Ints) 
 
 
 @dataclass(frozen=True)
-class Parse:
+class TwoLevelParse:
     """The text, with one 0x00 before it and w after it, as overlapping phrases.
 
     The paper's parse P is itself parsed, as a cycle, with a window of one phrase: `groups` is the
@@ -168,11 +168,11 @@ class Parse:
 
     def phrase_blocks(self) -> Iterator[Ints]:
         """P as indexes into `phrases`."""
-        return self.groups.spell(self.sequence)
+        return self.groups.decode(self.sequence)
 
     def chunks(self) -> Iterator[Bytes]:
         """The text."""
-        return self.phrases.spell_text(self.phrase_blocks())
+        return self.phrases.decode_text(self.phrase_blocks())
 
     def sizes(self) -> dict[str, int]:
         """The sizes that the paper reports: those of Big-BWT's .dict and .parse files."""

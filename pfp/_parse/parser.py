@@ -10,7 +10,7 @@ from pfp._base.types import Ints
 from pfp._kernels.strings import sorted_order
 from pfp._model.options import ParseOptions
 from pfp._model.text import Catalog
-from pfp._parse.model import Dictionary, Parse
+from pfp._parse.model import Dictionary, TwoLevelParse
 from pfp._parse.moving import moved_into_order
 from pfp._parse.scanner import Scanner
 from pfp._parse.table import PhraseTable
@@ -53,8 +53,8 @@ class _Grouper:
 
     def parse(self) -> tuple[Dictionary, Ints]:
         sequence = self.sequence.groups[: self.sequence.length]
-        spelled = _as_dictionary(self.scanner.table, _NUMBER_BYTES)
-        numbers, starts = spelled.array.view(np.uint32), spelled.starts // _NUMBER_BYTES
+        as_bytes = _as_dictionary(self.scanner.table, _NUMBER_BYTES)
+        numbers, starts = as_bytes.array.view(np.uint32), as_bytes.starts // _NUMBER_BYTES
         return Dictionary(numbers, starts, 1), sequence
 
     def _start(self) -> None:
@@ -79,7 +79,7 @@ class Parser:
         """The parse so far."""
         self._grouper.catch_up()
         groups, sequence = self._grouper.parse()
-        yield from groups.spell(sequence)
+        yield from groups.decode(sequence)
         yield self._grouper.scanner.unfinished().view(np.uint32)
 
     def memory_to_finish(self) -> int:
@@ -92,7 +92,7 @@ class Parser:
             + 20 * self._grouper.sequence.length
         )
 
-    def finish(self, catalog: Catalog) -> Parse:
+    def finish(self, catalog: Catalog) -> TwoLevelParse:
         self.scanner.finish()
         self._grouper.catch_up()
         self._grouper.scanner.finish()  # its zeros are the number of the first phrase: P is a cycle
@@ -119,7 +119,7 @@ class Parser:
         phrases, groups = run_all(
             [partial(moved_into_order, phrases, phrase_order, threads), renumbered], threads
         )
-        return Parse(
+        return TwoLevelParse(
             phrases=phrases,
             ranks=ranks,
             groups=groups,

@@ -7,10 +7,10 @@ import numpy as np
 
 from pfp._base.types import Bytes, Ints
 from pfp._parse.feeding import intern_phrases
-from pfp._parse.model import Dictionary, Parse
+from pfp._parse.model import Dictionary, TwoLevelParse
 from pfp._parse.scanner import Scanner
 
-_FEWEST_COPIED = 256  # a shorter stretch of phrases is quicker to read again than to copy
+_FEWEST_COPIED = 256  # a shorter interval of phrases is quicker to read again than to copy
 _BLOCK = 1 << 20
 
 
@@ -18,14 +18,14 @@ def phrases_with(dictionary: Dictionary, symbols: bytes) -> Ints:
     """For each phrase, whether it holds one of these symbols."""
     holds = np.zeros(len(dictionary), np.bool_)
     table = bytes(byte in symbols for byte in range(256))
-    for number, block in enumerate(dictionary.stretches(_BLOCK)):
+    for number, block in enumerate(dictionary.chunks(_BLOCK)):
         places = np.flatnonzero(np.frombuffer(block.tobytes().translate(table), np.bool_))
         holds[np.searchsorted(dictionary.starts, places + number * _BLOCK, "right") - 1] = True
     return holds
 
 
 def feed_rewritten(
-    scanner: Scanner, parse: Parse, touched: Ints, rewrite: Callable[[Bytes], Bytes]
+    scanner: Scanner, parse: TwoLevelParse, touched: Ints, rewrite: Callable[[Bytes], Bytes]
 ) -> None:
     """Feed a text that was parsed with the same trigger, with changes in the `touched` phrases.
 
@@ -40,7 +40,7 @@ def feed_rewritten(
     scanner.table.reserve(len(dictionary), 0 if dictionary.is_packed else 2 * dictionary.size)
     numbers, padding = None, 1
     for block in parse.phrase_blocks():
-        for phrases, is_copied in _stretches(block, touched):
+        for phrases, is_copied in _intervals(block, touched):
             if is_copied:
                 scanner.feed(dictionary[phrases[0]][: dictionary.overlap])
                 if numbers is None:  # no sooner, since the first phrase must be number 0
@@ -48,13 +48,13 @@ def feed_rewritten(
                 scanner.commit_known(numbers[phrases])
                 scanner.restart(np.empty(0, np.uint8))
             else:
-                for chunk in dictionary.spell(phrases):
+                for chunk in dictionary.decode(phrases):
                     scanner.feed(rewrite(chunk[padding:]))
                     padding = 0
 
 
-def _stretches(phrases: Ints, touched: Ints) -> Iterator[tuple[Ints, bool]]:
-    """The phrases in stretches, and whether each is long and untouched."""
+def _intervals(phrases: Ints, touched: Ints) -> Iterator[tuple[Ints, bool]]:
+    """The phrases in intervals, and whether each is long and untouched."""
     places = np.concatenate(([-1], np.flatnonzero(touched[phrases]), [len(phrases)]))
     gaps = np.flatnonzero(np.diff(places) > _FEWEST_COPIED)
     bounds = np.column_stack((places[gaps] + 1, places[gaps + 1])).ravel().tolist()

@@ -29,10 +29,10 @@ class Scanned(NamedTuple):
 
 
 class Piece(NamedTuple):
-    """A stretch of text, parsed on its own as far as that is possible.
+    """A segment of text, parsed on its own as far as that is possible.
 
     `head` ends with a trigger, `middle` leads from it to another, and `tail` begins with that.
-    A stretch without a trigger is all head.
+    A segment without a trigger is all head.
     """
 
     head: Bytes

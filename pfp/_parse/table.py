@@ -11,7 +11,7 @@ from pfp._kernels.intrinsics import count_ones, load_word, prefetch, signed
 from pfp._kernels.jit import inline, kernel, subroutine
 from pfp._kernels.packed import Packed
 from pfp._kernels.strings import SLACK
-from pfp._kernels.symbols import Symbols, append, expect, holds
+from pfp._kernels.symbols import Symbols, append, holds, prefetch_symbol
 from pfp._parse.moving import moved_to_larger, moved_to_packed
 from pfp._parse.triggers import low_bytes
 
@@ -169,7 +169,7 @@ def find(table: Table, text: Bytes, start: int, end: int) -> int:
 
 
 @inline
-def _expect_slots(table: Table, text: Bytes, spans: Ints, tags: Ints) -> None:
+def _prefetch_slots(table: Table, text: Bytes, spans: Ints, tags: Ints) -> None:
     for index in range(len(spans)):
         tags[index] = tag = _tag_of(text, spans[index, 0], spans[index, 1])
         prefetch(table.slots, _first_slot(table.slots, tag))
@@ -178,15 +178,15 @@ def _expect_slots(table: Table, text: Bytes, spans: Ints, tags: Ints) -> None:
 @inline
 def find_each(table: Table, text: Bytes, spans: Ints, phrases: Ints) -> None:
     """Like `find` for each of `phrases`, in stages so that their cache misses overlap."""
-    _expect_slots(table, text, spans[: len(phrases)], phrases)
+    _prefetch_slots(table, text, spans[: len(phrases)], phrases)
     for index in range(len(phrases)):
         tag = signed(phrases[index])
         phrases[index], _ = _candidate(table, table.known, tag, _first_slot(table.slots, tag))
         prefetch(table.starts, min(signed(phrases[index]), table.known))
     for index in range(len(phrases)):
         stored = table.starts[min(signed(phrases[index]), table.known)]
-        expect(table.symbols, stored)
-        expect(table.symbols, stored + spans[index, 1] - spans[index, 0] - 1)
+        prefetch_symbol(table.symbols, stored)
+        prefetch_symbol(table.symbols, stored + spans[index, 1] - spans[index, 0] - 1)
     for index in range(len(phrases)):
         phrase, start, end = signed(phrases[index]), spans[index, 0], spans[index, 1]
         if phrase != UNKNOWN and match_end(table, phrase, text, start, end) != end:
@@ -210,7 +210,7 @@ def _intern(table: Table, phrases: Ints, text: Bytes, spans: Ints, tags: Ints) -
         phrase = signed(phrases[index])
         if phrase == UNKNOWN:
             if span % _AT_ONCE == 0:
-                _expect_slots(table, text, spans[span : span + _AT_ONCE], tags)
+                _prefetch_slots(table, text, spans[span : span + _AT_ONCE], tags)
             start, end, tag = spans[span, 0], spans[span, 1], signed(tags[span % _AT_ONCE])
             span += 1
             phrase, slot = _probe(table, count, tag, text, start, end)

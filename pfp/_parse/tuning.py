@@ -15,7 +15,7 @@ from pfp._base.types import Bytes, Ints
 from pfp._kernels.intrinsics import signed
 from pfp._kernels.jit import kernel
 from pfp._kernels.strings import SLACK
-from pfp._kernels.symbols import stretch
+from pfp._kernels.symbols import plain_symbols
 from pfp._parse.model import Dictionary
 from pfp._parse.moving import give_back_phrases
 from pfp._parse.parser import Parser
@@ -68,7 +68,7 @@ class Tuner:
 def _cut(dictionary: Dictionary, low: int, high: int, trigger: Trigger) -> tuple[Bytes, Ints, Ints]:
     """The symbols of some phrases, the spans of the finer phrases there, and how many each has."""
     begin, end = dictionary.starts[[low, high]]
-    symbols = stretch(dictionary.symbols, begin, end + SLACK)
+    symbols = plain_symbols(dictionary.symbols, begin, end + SLACK)
     starts, counts = dictionary.starts[low : high + 1] - begin, np.empty(high - low, np.int64)
     spans = np.empty((end - begin, 2), np.int64)  # unused room costs no memory
     return symbols, spans[: _find_spans(symbols, starts, trigger, spans, counts)].copy(), counts
@@ -104,7 +104,7 @@ def refined(parser: Parser, modulus: int) -> Parser:
         finer.scanner.table.intern(numbers[-1], symbols, spans)
         give_back_phrases(dictionary, low, high)
     expansions = Dictionary(np.concatenate(numbers), offsets_of(np.concatenate(counts)), 0)
-    for phrases in chain.from_iterable(map(expansions.spell, parser.phrase_blocks())):
+    for phrases in chain.from_iterable(map(expansions.decode, parser.phrase_blocks())):
         finer.scanner.commit_known(phrases)
     finer.scanner.restart(parser.scanner.unfinished())
     return finer

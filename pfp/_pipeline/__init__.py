@@ -1,1 +1,1 @@
-"""The stages joined into whole jobs, which the Python API and the command line both call."""
+"""Whole builds and conversions, which the Python API and the command line both call."""

@@ -15,10 +15,10 @@ from pfp._formats.parse_files import KeptText, write_parse
 from pfp._index.files import IndexFile, read_bwt, write_index
 from pfp._index.walks import back_step
 from pfp._model.text import TextSource
-from pfp._parse.model import Parse
+from pfp._parse.model import TwoLevelParse
 from pfp._pipeline import simple
 from pfp._pipeline.inputs import Inputs, MemoryText, open_source, paths_of
-from pfp._pipeline.parsing import Collection, collect, describe
+from pfp._pipeline.parsing import GrowingParse, collect, describe
 from pfp._pipeline.settings import Settings
 from pfp._pipeline.sinks import Outputs, Sinks
 from pfp._system.memory import Budget
@@ -86,7 +86,7 @@ def _build_by_parsing(
 ) -> None:
     with stats.phase("parse"):
         parse, text = _read(origin, settings, budget)
-        parse = parse.finish() if isinstance(parse, Collection) else parse
+        parse = parse.finish() if isinstance(parse, GrowingParse) else parse
 
     describe(parse, stats)
     if kept := sinks.streams.get("kept_parse"):
@@ -109,7 +109,7 @@ def _build_by_parsing(
 
 def _read(
     origin: Inputs | FromParse, settings: Settings, budget: Budget
-) -> tuple[Parse | Collection, Bytes | None]:
+) -> tuple[TwoLevelParse | GrowingParse, Bytes | None]:
     """The parse, and the whole text if the result is to be checked."""
     with open_origin(origin, settings) as source:
         text, catalog = simple.read_text(source, budget) if settings.check else (None, None)

@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 from pfp._base.errors import PfpError, UsageError
 from pfp._base.types import StrPath
 from pfp._bwt.build import sort_parse
-from pfp._bwt.stretches import map_stretches
+from pfp._bwt.row_ranges import map_row_ranges
 from pfp._export.checks import check_movi, check_ropebwt3
 from pfp._export.parts import read_part, tool_of, write_part
 from pfp._export.tool import OTHER_LETTERS, Streams, Tool
@@ -20,7 +20,7 @@ from pfp._formats.container import Stored
 from pfp._formats.parse_files import read_parse, write_parse
 from pfp._model.runs import Runs
 from pfp._model.text import Catalog, TextSource
-from pfp._parse.model import Parse
+from pfp._parse.model import TwoLevelParse
 from pfp._parse.parser import Parser
 from pfp._parse.rewriting import feed_rewritten, phrases_with
 from pfp._pipeline.build import FromParse, files_of
@@ -28,7 +28,7 @@ from pfp._pipeline.inputs import Inputs, open_source
 from pfp._pipeline.parsing import collect, describe
 from pfp._pipeline.settings import Settings
 from pfp._pipeline.shards import Shard, in_order
-from pfp._sources.detect import AS_TEXT
+from pfp._readers.detect import AS_TEXT
 from pfp._system.memory import Budget
 from pfp._system.output import open_outputs
 from pfp._system.progress import progress
@@ -65,7 +65,7 @@ def export(origin: Inputs | FromParse, job: Export, settings: Settings, stats: S
             describe(text.parse, stats)
             if job.kept_parse:
                 write_parse(kept, text.parse)
-            text.respell(threads, budget)
+            text.encode(threads, budget)
         if not job.part:
             with stats.phase("write"):
                 tool.write_records(streams, text.parse, text.catalog)
@@ -93,7 +93,7 @@ def gather_export(paths: Sequence[StrPath], kept: StrPath, output: str) -> Tool[
             return {"tool": (own := tool_of(part)).name, **asdict(own)}
 
         ordered = in_order(paths, "export", None, settings_of)
-        text.respell(1, budget)
+        text.encode(1, budget)
         tool.write_records(streams, text.parse, text.catalog)
         parts = (read_part(Stored.read(path, "export")) for path in ordered)
         blocks = _with_progress(chain.from_iterable(parts), text.catalog)
@@ -125,32 +125,32 @@ class _Text:
             _require_exportable(self.parse, tool, origin.path)
         else:
             with _open_strands(origin, settings, both=tool.both_strands) as source:
-                tool.expect_length(source.size_hint or 0)
-                collection = collect(
+                tool.check_size_hint(source.size_hint or 0)
+                growing = collect(
                     source, settings.parse, settings.threads, budget, tool.check_length
                 )
             del source
-            self.parse = collection.finish()
+            self.parse = growing.finish()
         self.catalog = self.parse.catalog
         tool.check_length(self.catalog.n)
         if not len(self.catalog.records):
             raise PfpError("the input has no records, so there is nothing to export")
 
-    def respell(self, threads: int, budget: Budget) -> None:
-        spelling, phrases = self._tool.spelling(self.catalog), self.parse.phrases
-        if not spelling.changes_newlines and not phrases_with(phrases, OTHER_LETTERS).any():
+    def encode(self, threads: int, budget: Budget) -> None:
+        encoding, phrases = self._tool.encoding(self.catalog), self.parse.phrases
+        if not encoding.changes_newlines and not phrases_with(phrases, OTHER_LETTERS).any():
             return
         budget.reserve(
             phrases.bytes_in_memory + _PHRASE_BYTES * len(phrases), f"{self._tool.name}'s text"
         )
         parser = Parser(self.parse.options, threads)
         touched = phrases_with(phrases, OTHER_LETTERS + b"\n")
-        feed_rewritten(parser.scanner, self.parse, touched, spelling)
-        spelling.report()
+        feed_rewritten(parser.scanner, self.parse, touched, encoding)
+        encoding.report()
         del self.parse, phrases
         budget.reserve(parser.memory_to_finish(), f"{self._tool.name}'s text")
-        respelled = self.catalog._replace(n=self.catalog.n + spelling.added)
-        self.parse = parser.finish(respelled)
+        encoded = self.catalog._replace(n=self.catalog.n + encoding.added)
+        self.parse = parser.finish(encoded)
 
     def blocks(self, part: Shard | None, threads: int, budget: Budget) -> Iterator[Any]:
         """Sort the parse and let go of it. The blocks are emitted as they are taken."""
@@ -163,7 +163,7 @@ class _Text:
         if not tool.needs_run_samples:
             ordered = ordered._replace(parse_bwt=Runs(*ordered.parse_bwt[:2]))
         share = (part.number, part.of or 1) if part else (1, 1)
-        return map_stretches(
+        return map_row_ranges(
             make_block,
             ordered,
             threads=threads,
@@ -191,7 +191,7 @@ def _open_strands(inputs: Inputs, settings: Settings, *, both: bool) -> Iterator
         raise
 
 
-def _require_exportable(parse: Parse, tool: Tool[Any], path: StrPath) -> None:
+def _require_exportable(parse: TwoLevelParse, tool: Tool[Any], path: StrPath) -> None:
     text = parse.catalog.options
     if text.format != "sequences" or not text.separators:
         problem = "it is not of separate sequences"

@@ -69,7 +69,7 @@ class _Contig(NamedTuple):
 
 
 class HaplotypeText(EditedSource):
-    def __init__(self, haplotypes: _variants.Haplotypes, options: TextOptions) -> None:
+    def __init__(self, haplotypes: _variants.ChosenHaplotypes, options: TextOptions) -> None:
         self.options, self.records = options, Records()
         self.size_hint: int | None = haplotypes.size_hint * (1 + options.reverse_complements)
         self._haplotypes = haplotypes
@@ -84,7 +84,7 @@ class HaplotypeText(EditedSource):
     def _strands(self, record: EditedRecord, genome: str) -> Iterator[EditedRecord]:
         contig = self._contig(record)
         starts, ends, offsets, letters = record.edits
-        alleles, dropped = self._spelled(letters)
+        alleles, dropped = self._normalised(letters)
         starts, ends = _shifted(starts, contig.dropped), _shifted(ends, contig.dropped)
         edits = Edits(starts, ends, _shifted(offsets, dropped), alleles)
         forward = EditedRecord(record.name, contig.letters, edits, self._table)
@@ -109,7 +109,7 @@ class HaplotypeText(EditedSource):
         if id(reference) not in self._contigs:
             drops, present = [np.empty(0, np.int64)], set[int]()
             for begin in range(0, len(reference), _BLOCK):
-                symbols, dropped = self._spelled(reference[begin : begin + _BLOCK])
+                symbols, dropped = self._normalised(reference[begin : begin + _BLOCK])
                 drops.append(dropped + begin)
                 present.update(filter(symbols.tobytes().__contains__, _TELLING))
             if self.options.reverse_complements:
@@ -123,7 +123,7 @@ class HaplotypeText(EditedSource):
             )
         return self._contigs[id(reference)]
 
-    def _spelled(self, letters: Bytes) -> tuple[Bytes, Ints]:
+    def _normalised(self, letters: Bytes) -> tuple[Bytes, Ints]:
         """The letters as symbols of the text, and the places of those that are dropped."""
         symbols = np.frombuffer(bytearray(letters.data).translate(self._table.data), np.uint8)
         dropped = np.flatnonzero(symbols == 0)

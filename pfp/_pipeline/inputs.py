@@ -8,11 +8,11 @@ import numpy as np
 
 from pfp._base.errors import PfpError, UsageError
 from pfp._base.types import Bytes, StrPath
+from pfp._inputs.given import GivenRecords, sort_out
+from pfp._inputs.paths import expand
+from pfp._inputs.text import FileText, open_text
 from pfp._model.text import Catalog, TextOptions, TextSource
 from pfp._pipeline.haplotype_text import Haplotypes, open_haplotype_text
-from pfp._sources import FileText, open_text
-from pfp._sources.given import GivenRecords, sort_out
-from pfp._sources.paths import expand
 
 _CHUNK = 1 << 21
 

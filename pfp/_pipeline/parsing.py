@@ -12,7 +12,7 @@ from pfp._model.edits import EditedSource
 from pfp._model.options import ParseOptions
 from pfp._model.text import Catalog, Records, TextOptions, TextSource
 from pfp._parse.feeding import Part, feed_parse, feed_parts
-from pfp._parse.model import Parse
+from pfp._parse.model import TwoLevelParse
 from pfp._parse.parser import Parser
 from pfp._parse.tuning import MODULI, Tuner, refined
 from pfp._pipeline.inputs import Inputs, open_source, paths_of
@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 _LATER_KERNELS = 8 * MB
 
 
-class Collection:
+class GrowingParse:
     """A text that is parsed as it grows, from sources and from earlier parses."""
 
     def __init__(
@@ -47,7 +47,7 @@ class Collection:
         self._n, self._records = 0, Records()
         self._next_look = budget.packed_from
 
-    def add_parse(self, parse: Parse) -> None:
+    def add_parse(self, parse: TwoLevelParse) -> None:
         if parse.phrases.is_packed:
             self._parser.scanner.table.pack()
         feed_parse(self._parser.scanner, parse)
@@ -62,7 +62,7 @@ class Collection:
                 release_freed_memory()
         self._records.extend(source.records)
 
-    def finish(self) -> Parse:
+    def finish(self) -> TwoLevelParse:
         catalog = Catalog(self._n, self._text_options, self._records)
         return self._parser.finish(catalog)
 
@@ -105,19 +105,19 @@ def collect(
     threads: int,
     budget: Budget,
     check_length: Callable[[int], None] | None = None,
-) -> Collection:
+) -> GrowingParse:
     """Finish it once the source is let go, which may hold a whole reference.
 
     `check_length` is told the text's length as it grows, so that it can refuse it early.
     """
-    collection = Collection(options, source.options, threads, budget, check_length)
-    collection.add_source(source)
-    return collection
+    growing = GrowingParse(options, source.options, threads, budget, check_length)
+    growing.add_source(source)
+    return growing
 
 
 def collect_inputs(
     inputs: Inputs, settings: Settings, share: tuple[int, int] | None = None
-) -> Collection:
+) -> GrowingParse:
     with open_source(inputs, settings.text, settings.threads, share) as source:
         return collect(source, settings.parse, settings.threads, Budget(settings.max_memory))
 
@@ -136,7 +136,7 @@ def write_bigbwt_parse(
         stats.write(report)
 
 
-def describe(parse: Parse, stats: Stats) -> None:
+def describe(parse: TwoLevelParse, stats: Stats) -> None:
     options, catalog = parse.options, parse.catalog
     stats.facts.update(w=options.w, p=options.p, hash=options.hash)
     stats.facts.update(n=catalog.n, records=len(catalog.records), **parse.sizes())

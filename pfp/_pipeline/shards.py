@@ -20,7 +20,7 @@ from pfp._formats.run_files import RunFile, RunWriter
 from pfp._model.runs import Runs, maximal
 from pfp._model.text import TextOptions
 from pfp._pipeline.inputs import Inputs, open_source, paths_of
-from pfp._pipeline.parsing import Collection, collect_inputs
+from pfp._pipeline.parsing import GrowingParse, collect_inputs
 from pfp._pipeline.settings import Settings
 from pfp._pipeline.sinks import Outputs, open_sinks
 from pfp._system.memory import Budget
@@ -47,11 +47,11 @@ def merge_shards(
     with open_output(output, paths) as stream:
         ordered = in_order(paths, "parse", expected, _parse_settings)
         stored = Stored.read(ordered[0], "parse")
-        collection = Collection(read_options(stored), read_catalog(stored).options, threads, budget)
+        growing = GrowingParse(read_options(stored), read_catalog(stored).options, threads, budget)
         del stored
         for path in ordered:
-            collection.add_parse(read_parse(Stored.read(path, "parse"), budget))
-        write_parse(stream, collection.finish())
+            growing.add_parse(read_parse(Stored.read(path, "parse"), budget))
+        write_parse(stream, growing.finish())
 
 
 def add_to_parse(kept: StrPath, inputs: Inputs, output: StrPath, settings: Settings) -> None:
@@ -71,11 +71,11 @@ def add_to_parse(kept: StrPath, inputs: Inputs, output: StrPath, settings: Setti
                     f"{kept}: its format is {options.format}, "
                     f"but the input's is {source.options.format}"
                 )
-            collection = Collection(parse.options, options, settings.threads, budget)
-            collection.add_parse(parse)
+            growing = GrowingParse(parse.options, options, settings.threads, budget)
+            growing.add_parse(parse)
             del parse
-            collection.add_source(source)
-        write_parse(stream, collection.finish())
+            growing.add_source(source)
+        write_parse(stream, growing.finish())
 
 
 def sort_kept_parse(

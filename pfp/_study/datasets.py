@@ -11,11 +11,10 @@ from typing import Any, NamedTuple, Self
 from pfp._base.errors import PfpError
 from pfp._fetch.checksums import parse_checksum
 from pfp._fetch.sheets import Genome, default_name, read_sheet
+from pfp._inputs.choosing import may_hold_sequences
+from pfp._inputs.paths import NamedPath, expand, read_path_list
 from pfp._model.text import TextOptions
 from pfp._net.locations import check_url, file_name, is_url, resolve
-from pfp._sources import read_path_list
-from pfp._sources.choosing import may_hold_sequences
-from pfp._sources.paths import NamedPath, expand
 from pfp._study.config import Config, closest
 from pfp._study.estimates import Shape, guess_genomes, guess_haplotypes
 from pfp._study.files import is_local, local_file, matches, may_be_vcf, refuse_repeats, vcf_samples

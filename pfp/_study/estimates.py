@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from pfp._base.errors import PfpError
 from pfp._model.text import TextOptions
-from pfp._sources.detect import Kind, archive_kind, sequence_kind
-from pfp._sources.streams import Stream
+from pfp._readers.detect import Kind, archive_kind, sequence_kind
+from pfp._readers.streams import Stream
 from pfp._study.files import vcf_samples
 from pfp._study.tables import read_json
 from pfp._system.memory import Budget

@@ -9,8 +9,8 @@ from pfp._base.cells import write_tsv
 from pfp._fetch.checksums import HashedFile
 from pfp._fetch.genomes import fetch_genomes, fetch_url
 from pfp._fetch.sheets import Genome
+from pfp._inputs.paths import path_list_line
 from pfp._net.locations import redacted
-from pfp._sources.paths import path_list_line
 from pfp._study.files import shown
 from pfp._study.layout import RESULTS, portable
 from pfp._study.ledger import Ledger

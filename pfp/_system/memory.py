@@ -9,6 +9,7 @@ from pathlib import Path
 
 from pfp._base.errors import PfpError, UsageError
 from pfp._system.allocator import release_freed_memory
+from pfp._system.cgroups import cgroup_folders
 
 MB = 10**6
 _UNITS = {"": 1, "K": 10**3, "M": MB, "G": 10**9, "T": 10**12}
@@ -52,15 +53,10 @@ def _status(field: str) -> int | None:
 def _machine_memory() -> int:
     """The machine's memory, or less if a container or a cluster job limits it."""
     limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
-    with suppress(OSError):
-        for line in Path("/proc/self/cgroup").read_text().splitlines():
-            _, controllers, group = line.split(":", 2)
-            name = "memory.limit_in_bytes" if controllers else "memory.max"
-            for folder in (Path(group), *Path(group).parents):
-                with suppress(OSError, ValueError):
-                    limits.append(
-                        int(Path(f"/sys/fs/cgroup/{controllers}{folder}", name).read_text())
-                    )
+    for folder, version in cgroup_folders("memory"):
+        with suppress(OSError, ValueError):  # no file, or the limit "max"
+            name = "memory.max" if version == 2 else "memory.limit_in_bytes"
+            limits.append(int((folder / name).read_text()))
     return min(limits)
 
 

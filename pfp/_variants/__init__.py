@@ -2,10 +2,10 @@
 
 from pfp._variants.cohort import VcfPaths, listed_paths
 from pfp._variants.consensus import write_consensus
-from pfp._variants.haplotypes import Haplotypes, open_haplotypes
+from pfp._variants.haplotypes import ChosenHaplotypes, open_haplotypes
 
 __all__ = [
-    "Haplotypes",
+    "ChosenHaplotypes",
     "VcfPaths",
     "listed_paths",
     "open_haplotypes",

@@ -12,14 +12,14 @@ from pfp._variants.scanning import (
     is_letter,
     read_number,
     same_letter,
-    spells,
+    starts_with,
 )
 
 # One ALT allele of one line. It replaces `span` reference bases from `position`, counted from 0.
 ALLELE = np.dtype(
     [
         ("position", np.int64),
-        ("ref_at", np.int64),  # where REF and ALT are spelled among the letters
+        ("ref_at", np.int64),  # where REF and ALT lie among the letters
         ("alt_at", np.int64),
         ("ref_length", np.int32),
         ("alt_length", np.int32),
@@ -106,9 +106,13 @@ def _svlen(text: Bytes, info: int, allele: int) -> int:
 def _classify(text: Bytes, ref: int, ref_length: int, alt: int, alt_length: int) -> Kind:
     if alt_length == 1 and text[alt] == _STAR:
         return Kind.REPLACEMENT
-    if spells(text, alt, _DEL) or spells(text, alt, _DEL_SUBTYPE) or spells(text, alt, _CN0):
+    if (
+        starts_with(text, alt, _DEL)
+        or starts_with(text, alt, _DEL_SUBTYPE)
+        or starts_with(text, alt, _CN0)
+    ):
         return Kind.SYMBOLIC_DELETION
-    if spells(text, alt, _ANY) or spells(text, alt, _NON_REF):
+    if starts_with(text, alt, _ANY) or starts_with(text, alt, _NON_REF):
         return Kind.REFERENCE_BLOCK
     for i in range(alt, alt + alt_length):
         if not is_letter(text[i]):

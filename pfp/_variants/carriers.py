@@ -54,17 +54,17 @@ class Carriers:
         bounds = np.concatenate(([0], np.bincount(slots).cumsum()))
         grouped = np.empty(len(carried), np.uint32)
         _group_by_slot(carried, slots, bounds.copy(), grouped)
-        packed = grouped.astype(np.min_scalar_type(carried.max()))
+        narrowed = grouped.astype(np.min_scalar_type(carried.max()))
         try:
-            self._spill.write(packed.data)
+            self._spill.write(narrowed.data)
             self._spill.flush()
         except OSError as error:
             raise PfpError(
                 f"{tempfile.gettempdir()}: cannot keep the genotypes in a temporary file: "
                 f"{error.strerror}; set TMPDIR or --tmp-dir to a folder with more room"
             ) from None
-        self._tiles.append(_Tile(self._size, first_allele, packed.dtype, bounds))
-        self._size += packed.nbytes
+        self._tiles.append(_Tile(self._size, first_allele, narrowed.dtype, bounds))
+        self._size += narrowed.nbytes
 
     def of(self, slot: int) -> Ints:
         """The alleles of one slot, in order. Threads may call this at once, after `flush`."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from pfp._base.errors import PfpError, UsageError
 from pfp._base.types import StrPath
-from pfp._sources.paths import is_pipe
+from pfp._inputs.paths import is_pipe
 from pfp._variants.reference import Segment, plain_name, some_names
 from pfp._variants.vcf import Vcf
 

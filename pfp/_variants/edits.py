@@ -70,8 +70,8 @@ class Editor:
         else:
             alleles = alleles[:last]
         starts, ends, offsets = np.empty((3, len(alleles) + 1), np.int64)
-        spelled = np.empty(alleles["alt_length"].sum(), np.uint8)
-        edits = Edits(starts, ends, offsets, spelled)
+        inserted = np.empty(alleles["alt_length"].sum(), np.uint8)
+        edits = Edits(starts, ends, offsets, inserted)
         made, wrong, self._after_insertion = _resolve(
             alleles, self._letters, bases, start, self._after_insertion, edits, self.counts
         )
@@ -83,7 +83,7 @@ class Editor:
             place = f"{contig}:{position + cut + 1}"
             raise WrongReference(f"{place}: REF is {stated}, but {found} is there", ref_at)
         offsets = offsets[: made + 1]
-        edits = Edits(starts[:made], ends[:made], offsets, spelled[: offsets[-1]])
+        edits = Edits(starts[:made], ends[:made], offsets, inserted[: offsets[-1]])
         return EditedRecord(name, bases, edits)
 
 

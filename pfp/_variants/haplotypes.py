@@ -10,7 +10,7 @@ import numpy as np
 from pfp._base.errors import PfpError, UsageError
 from pfp._base.types import Ints, StrPath
 from pfp._model.text import EditedRecord
-from pfp._sources.streams import display_name
+from pfp._readers.streams import display_name
 from pfp._system.threads import ordered_map
 from pfp._variants.carriers import Carriers
 from pfp._variants.choice import Haplotype, list_haplotypes, take_share
@@ -34,7 +34,7 @@ def open_haplotypes(
     region: str | Sequence[str] | None = None,
     threads: int = 1,
     share: tuple[int, int] | None = None,
-) -> Iterator["Haplotypes"]:
+) -> Iterator["ChosenHaplotypes"]:
     """Read the VCFs and choose haplotypes: samples in their order, each with all its copies.
 
     `haplotypes` keeps the first so many. `share` = (K, N) then keeps the K-th, from 1, of N
@@ -80,10 +80,12 @@ def open_haplotypes(
         matches = match_contigs(display_name(reference), segments, cohort, panel)
         warn_of_genotypes(cohort, panel, selected[-1].column)
         warn_of_gaps(cohort, matches, chosen)
-        yield Haplotypes(display_name(reference), cohort, segments, matches, panel, chosen, threads)
+        yield ChosenHaplotypes(
+            display_name(reference), cohort, segments, matches, panel, chosen, threads
+        )
 
 
-class Haplotypes:
+class ChosenHaplotypes:
     """Haplotypes whose records are made on demand."""
 
     def __init__(

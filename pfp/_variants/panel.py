@@ -9,7 +9,7 @@ import numpy as np
 
 from pfp._base.errors import PfpError
 from pfp._base.types import Bytes, Ints
-from pfp._sources.decoding import decode_name
+from pfp._readers.decoding import decode_name
 from pfp._system.progress import progress
 from pfp._system.threads import ordered_map
 from pfp._variants.alleles import ALLELE
@@ -34,7 +34,7 @@ _CAUSES = {
 
 @dataclass
 class Contig:
-    """A stretch of lines with one CHROM, and the range of alleles that they gave."""
+    """An interval of lines with one CHROM, and the range of alleles that they gave."""
 
     name: str
     first_pos: int

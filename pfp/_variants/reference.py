@@ -1,4 +1,4 @@
-"""The reference: which stretch of which contig each of its records stands for."""
+"""The reference: which interval of which contig each of its records stands for."""
 
 import re
 from collections import Counter, defaultdict
@@ -9,14 +9,14 @@ import numpy as np
 
 from pfp._base.errors import PfpError, UsageError
 from pfp._base.types import Bytes, Ints, StrPath
-from pfp._sources import read_sequences
-from pfp._sources.streams import display_name
+from pfp._inputs.members import read_sequences
+from pfp._readers.streams import display_name
 
 NO_END = 1 << 62
 _REGION = re.compile(r"(.+):(\d[\d,]{0,17})(?:-(\d[\d,]{0,17})?)?")
 _NAMES_SHOWN = 5
 
-# For a contig's name, the wanted stretches of it: sorted rows of start and stop.
+# For a contig's name, the wanted intervals of it: sorted rows of start and stop.
 BoundsOf = Callable[[str], Ints]
 
 

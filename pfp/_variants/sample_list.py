@@ -2,8 +2,8 @@
 
 from pfp._base.errors import PfpError
 from pfp._base.types import StrPath
-from pfp._sources.decoding import decode_name, line_blocks
-from pfp._sources.streams import Stream
+from pfp._readers.decoding import decode_name, line_blocks
+from pfp._readers.streams import Stream
 
 
 def read_sample_list(path: StrPath) -> list[str]:

@@ -55,7 +55,7 @@ def find_key(text: Bytes, at: int, key: Bytes, separator: int) -> int:
     """Where the column at `at` has a field that is `key`, or begins with it if it is KEY=."""
     while True:
         end = field_end(text, at, separator)
-        if spells(text, at, key) and (end - at == len(key) or key[-1] == _EQUALS):
+        if starts_with(text, at, key) and (end - at == len(key) or key[-1] == _EQUALS):
             return at
         if text[end] != separator:
             return -1
@@ -63,7 +63,7 @@ def find_key(text: Bytes, at: int, key: Bytes, separator: int) -> int:
 
 
 @inline
-def spells(text: Bytes, at: int, word: Bytes) -> bool:
+def starts_with(text: Bytes, at: int, word: Bytes) -> bool:
     i = 0
     while i < len(word) and same_letter(text[at + i], word[i]):
         i += 1

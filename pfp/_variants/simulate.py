@@ -9,7 +9,7 @@ import numpy as np
 
 from pfp._base.errors import PfpError, UsageError
 from pfp._base.types import Bytes, StrPath
-from pfp._sources.streams import display_name
+from pfp._readers.streams import display_name
 from pfp._system.output import open_output
 from pfp._system.progress import progress
 from pfp._variants.genealogy import draw_genealogy, evolve
@@ -119,13 +119,13 @@ def _draw_alleles(
     """REF and ALT, given two uniform numbers and an indel's length; empty unless all is ACGT."""
     is_indel = kind < _DELETION_SHARE + _INSERTION_SHARE and at + 1 < len(bases)
     size = 2 + (length - 1) % _LONGEST_INDEL if is_indel else 1
-    stretch = bases[at : at + size].tobytes().upper()
-    if stretch.strip(b"ACGT"):
+    site = bases[at : at + size].tobytes().upper()
+    if site.strip(b"ACGT"):
         return b"", b""
     if is_indel:  # an insertion repeats the bases that follow it, as polymerase slippage does
-        return (stretch, stretch[:1]) if kind < _DELETION_SHARE else (stretch[:1], stretch)
+        return (site, site[:1]) if kind < _DELETION_SHARE else (site[:1], site)
     pick = (change >= _TRANSITION_SHARE) + (change >= (1 + _TRANSITION_SHARE) / 2)
-    return stretch, _SUBSTITUTES[stretch][pick : pick + 1]
+    return site, _SUBSTITUTES[site][pick : pick + 1]
 
 
 def _join(batch: _Batch) -> Bytes:

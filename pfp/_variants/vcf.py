@@ -13,8 +13,8 @@ from typing import Any
 from pfp._base.bgzf import BGZF_END
 from pfp._base.errors import PfpError
 from pfp._base.types import StrPath
-from pfp._sources.decoding import decode_name, line_blocks
-from pfp._sources.streams import CHUNK_SIZE, Stream, display_name
+from pfp._readers.decoding import decode_name, line_blocks
+from pfp._readers.streams import CHUNK_SIZE, Stream, display_name
 from pfp._variants.reference import NO_END, BoundsOf
 
 # A smaller file is read whole in about the time that it takes to load htslib.
@@ -107,13 +107,13 @@ class Vcf:
         }
         if all(hulls.get(contig) == (0, NO_END) for contig in contigs):
             return None
-        stretches = (
+        intervals = (
             indexed.fetch(
                 contig, min(start, _INDEXED_POSITIONS), stop if stop <= _INDEXED_POSITIONS else None
             )
             for contig, (start, stop) in hulls.items()
         )
-        return self._joined(chain.from_iterable(stretches), encoding)
+        return self._joined(chain.from_iterable(intervals), encoding)
 
     def _read_header(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
         """Returns the blocks that follow the header."""
@@ -165,7 +165,7 @@ class Vcf:
         return file
 
     def _joined(self, records: Iterable[Any], encoding: str) -> Iterator[bytes]:
-        """Blocks of htslib's records, which it spells without a Python object for each genotype."""
+        """Blocks of htslib's records, formatted without a Python object for each genotype."""
         remaining = iter(records)
         while True:
             block = bytearray()

@@ -221,7 +221,7 @@ def test_tmp_dir_takes_the_temporary_files(pfp_cli, text, monkeypatch):
 
 @pytest.mark.parametrize("threads", [1, 2, 5])
 def test_files_that_are_read_at_once_keep_their_order(pfp_cli, monkeypatch, threads):
-    monkeypatch.setattr("pfp._sources.streams.CHUNK_SIZE", 100)  # some outlast what is read ahead
+    monkeypatch.setattr("pfp._readers.streams.CHUNK_SIZE", 100)  # some outlast what is read ahead
     genomes = [oracles.random_bases(40 * 2 ** (seed % 8), seed) for seed in range(20)]
     names = [f"{number:02}.fa" + ".gz" * (number % 5 > 0) for number in range(20)]
     for name, genome in zip(names, genomes, strict=True):
@@ -233,6 +233,6 @@ def test_files_that_are_read_at_once_keep_their_order(pfp_cli, monkeypatch, thre
     for name in names[6:8]:
         fasta = b">one\n%b\n" % oracles.random_bases(400_000)
         Path(name).write_bytes(gzip.compress(fasta)[:-100])
-    monkeypatch.setattr("pfp._sources.streams.CHUNK_SIZE", 100_000)
+    monkeypatch.setattr("pfp._readers.streams.CHUNK_SIZE", 100_000)
     assert "06.fa.gz: " in pfp_cli("bwt", *names, "-t", threads, "-o", "out", status=1).err
     assert not Path("out").exists()

@@ -60,12 +60,12 @@ def index(pfp_cli, in_empty_folder):
 def threads(request, monkeypatch):
     if request.param > 1:
         for name in (
-            "_pipeline.mems._BATCH",
-            "_pipeline.filtering._BATCH",
-            "_index.hits._HITS_AT_ONCE",
+            "_queries.mems._BATCH",
+            "_queries.filtering._BATCH",
+            "_search.hits._HITS_AT_ONCE",
         ):
             monkeypatch.setattr(f"pfp.{name}", 4)
-        monkeypatch.setattr("pfp._sources.streams.CHUNK_SIZE", 97)
+        monkeypatch.setattr("pfp._readers.streams.CHUNK_SIZE", 97)
     return ["-t", request.param]
 
 

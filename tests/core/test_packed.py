@@ -14,7 +14,7 @@ from pydivsufsort import divsufsort
 import pfp
 from pfp._bwt import build
 from pfp._kernels.packed import Packed
-from pfp._kernels.symbols import stretch
+from pfp._kernels.symbols import plain_symbols
 from pfp._parse.table import PhraseTable
 from pfp._system import spill
 
@@ -67,8 +67,8 @@ def test_any_symbols_are_read_as_they_were_appended(parts, data):
     for part in parts:
         packed, text = packed.extended(len(text), np.frombuffer(part, np.uint8)), text + part
     begin, end = sorted(data.draw(st.tuples(*[st.integers(0, len(text))] * 2)))
-    assert stretch(packed, 0, len(text)).tobytes() == text
-    assert stretch(packed, begin, end).tobytes() == text[begin:end]
+    assert plain_symbols(packed, 0, len(text)).tobytes() == text
+    assert plain_symbols(packed, begin, end).tobytes() == text[begin:end]
 
 
 @given(oracles.texts.filter(len), st.integers(1, 12), st.integers(1, 30), shrunk.sizes)

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from pfp._formats.run_files import Tally
 from pfp._index.checkpoints import CHECKPOINT
 from pfp._index.files import Contents, IndexFile, gather_contents
-from pfp._index.searcher import Searcher
 from pfp._model.runs import Runs, concatenate, runs_of
 from pfp._model.text import Catalog
+from pfp._search.searcher import Searcher
 
 
 def random_runs(seed, count, letters, longest):

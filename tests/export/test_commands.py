@@ -187,7 +187,7 @@ def test_a_failure_keeps_the_earlier_files(pfp_cli, tool, output):
     pfp_cli("export", tool, "in.fa", "-o", output)
     before, names = files_of(output), set(Path().rglob("*"))
     oracles.write_fasta(Path("in.fa"), RECORDS[:2])
-    with patch("pfp._bwt.stretches.emit", side_effect=OSError(28, os.strerror(28))):
+    with patch("pfp._bwt.row_ranges.emit", side_effect=OSError(28, os.strerror(28))):
         pfp_cli("export", tool, "in.fa", "-o", output, status=1)
     refusal = pfp_cli("export", tool, "in.fa", "--max-memory", "10M", "-o", output, status=1)
     assert "--max-memory allows" in refusal.err

@@ -15,7 +15,7 @@ from pfp._fetch import ncbi
 from pfp._fetch.sheets import read_sheet
 from pfp._formats.catalog import read_catalog
 from pfp._formats.container import Stored
-from pfp._sources import read_path_list
+from pfp._inputs.paths import read_path_list
 
 ACCESSION = "GCF_000005845.2"
 FASTA = b">NC_000913.3 Escherichia coli\nAGCTTTTCATTCTGACTGCA\n"

@@ -14,7 +14,7 @@ PACKED = gzip.compress("".join(f">r{n}\n{bases}\n" for n, bases in enumerate(SEQ
 
 PRINT_TEXT_WITHOUT_A_DISK = """
 import resource, sys
-from pfp._sources import open_text
+from pfp._inputs.text import open_text
 from pfp._model.text import TextOptions
 
 resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))

@@ -1,6 +1,6 @@
 import pytest
 
-from pfp._sources import streams
+from pfp._readers import streams
 
 
 @pytest.fixture

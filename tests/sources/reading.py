@@ -13,8 +13,9 @@ from Bio import SeqIO, bgzf
 from Bio.Seq import Seq
 from Bio.SeqRecord import SeqRecord
 
+from pfp._inputs.text import open_text
 from pfp._model.text import TextOptions
-from pfp._sources import open_text, streams
+from pfp._readers import streams
 
 if sys.version_info >= (3, 14):
     from compression import zstd

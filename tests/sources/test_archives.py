@@ -24,10 +24,11 @@ from sources.reading import (
 )
 
 from pfp import PfpError
+from pfp._inputs.members import read_sequences
+from pfp._inputs.paths import NamedPath
+from pfp._inputs.text import open_text
 from pfp._model.text import TextOptions
-from pfp._sources import open_text, read_sequences
-from pfp._sources.paths import NamedPath
-from pfp._sources.streams import OpenFile
+from pfp._readers.streams import OpenFile
 
 FILES = {
     "./set/z.fa": b">c\nAAC\n>d\nAAG",
@@ -79,7 +80,7 @@ def as_twobit(records, order="<", version=0):
     def numbers(*values):
         return struct.pack(f"{order}{len(values)}I", *values)
 
-    def stretches(pattern, sequence):
+    def groups(pattern, sequence):
         found = list(re.finditer(pattern, sequence))
         return numbers(len(found), *(m.start() for m in found), *(len(m[0]) for m in found))
 
@@ -89,8 +90,8 @@ def as_twobit(records, order="<", version=0):
     for name, sequence in records:
         index += bytes([len(name)]) + name.encode() + struct.pack(offset_format, offset + len(body))
         digits = sequence.upper().translate(bytes.maketrans(b"TCAGN", b"01230")) + b"000"
-        body += numbers(len(sequence)) + stretches(b"[Nn]+", sequence)
-        body += stretches(b"[a-z]+", sequence) + numbers(0)
+        body += numbers(len(sequence)) + groups(b"[Nn]+", sequence)
+        body += groups(b"[a-z]+", sequence) + numbers(0)
         body += bytes(int(digits[at : at + 4], 4) for at in range(0, len(sequence), 4))
     return numbers(0x1A412743, version, len(records), 0) + index + body
 

@@ -21,8 +21,9 @@ from sources.reading import (
 )
 
 from pfp import PfpError
+from pfp._inputs.members import read_sequences
+from pfp._inputs.text import open_text
 from pfp._model.text import TextOptions
-from pfp._sources import open_text, read_sequences
 
 RECORDS = [("one", bases(130, 1, b"ACGTacgtNR")), ("two", b"g"), ("three", bases(60, 2))]
 FILES = {

@@ -9,9 +9,9 @@ from sources.reading import as_fasta, chunk_size, genomes_of
 
 from pfp._formats.catalog import read_catalog
 from pfp._formats.container import Stored
+from pfp._inputs.paths import NamedPath, path_list_line, read_path_list
+from pfp._inputs.text import open_text
 from pfp._model.text import Catalog, Records, TextOptions
-from pfp._sources import open_text, read_path_list
-from pfp._sources.paths import NamedPath, path_list_line
 
 STORED = Path(__file__).parents[1] / "stored"
 
@@ -76,7 +76,7 @@ def test_shards_join_to_what_one_job_records(write, files, cuts, size):
     with chunk_size(size):
         for select in map(range, bounds, bounds[1:]):
             joined.extend(records_of(paths, select))
-    assert joined.stretches == whole.stretches
+    assert joined.groups == whole.groups
     names, places = whole.genomes()
     assert places.tolist() == [list(dict.fromkeys(keys)).index(key) for key in keys]
     assert len(set(names)) == len(set(keys))
@@ -84,7 +84,7 @@ def test_shards_join_to_what_one_job_records(write, files, cuts, size):
 
 def test_reads_take_one_stretch(write):
     with chunk_size(100):
-        assert len(records_of([write(fasta(*map(str, range(500))))]).stretches) == 1
+        assert len(records_of([write(fasta(*map(str, range(500))))]).groups) == 1
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,9 @@ from sources.reading import read, text_of
 
 from pfp import PfpError
 from pfp._base.errors import UsageError
+from pfp._inputs.paths import read_path_list
+from pfp._inputs.text import open_text
 from pfp._model.text import TextOptions
-from pfp._sources import open_text, read_path_list
 
 PAGE = b"\n<!DOCTYPE html>\n<html><body>404</body></html>\n"
 

@@ -12,7 +12,10 @@ from Bio.SeqRecord import SeqRecord
 from sources.reading import as_fasta, as_fastq
 
 from pfp import PfpError
-from pfp._sources import clean_pattern, given_patterns, patterns, read_patterns
+from pfp._patterns import patterns
+from pfp._patterns.cleaning import clean_pattern
+from pfp._patterns.patterns import read_patterns
+from pfp._patterns.values import given_patterns
 
 PATTERNS = [b"ACGT", b"acgt", b"AC$T", b"ACGT", b"NNNN"]
 NAMED = [(f"p{number}", pattern) for number, pattern in enumerate(PATTERNS)]

@@ -25,8 +25,9 @@ from sources.reading import (
 )
 
 from pfp import PfpError
+from pfp._inputs.text import open_text
 from pfp._model.text import TextOptions
-from pfp._sources import open_bytes, open_text
+from pfp._readers.streams import open_bytes
 
 RECORDS = [("a", bases(150_000)), ("b", b"ACGT")]
 FASTA = as_fasta(RECORDS)
@@ -126,7 +127,8 @@ def test_urls_are_streamed_and_their_secrets_not_logged(site, write, caplog):
 
 def test_plain_fasta_loads_no_heavy_library(write):
     script = (
-        "import sys; from pfp._sources import read_sequences; list(read_sequences(sys.argv[1]));"
+        "import sys; from pfp._inputs.members import read_sequences;"
+        "list(read_sequences(sys.argv[1]));"
         "print(*sorted({'numba', 'Bio', 'xopen', 'pfp._fetch', 'numpy'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, write(FASTA)]) == b"numpy\n"

@@ -11,9 +11,9 @@ from sources.reading import as_fasta, as_fastq, chunk_size, read, text_of
 
 from pfp import PfpError
 from pfp._base.errors import UsageError
+from pfp._inputs.text import open_text
 from pfp._model.alphabet import reverse_complement, symbol_table
 from pfp._model.text import TextOptions
-from pfp._sources import open_text
 
 text_options = st.builds(
     TextOptions,

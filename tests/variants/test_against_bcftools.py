@@ -129,7 +129,7 @@ def write_indexed(path, rows, header, binary):
 @pytest.mark.parametrize("seed", range(12))
 def test_equals_bcftools(seed, consensus, pfp_cli, tmp_path, monkeypatch):
     rng = random.Random(seed)
-    monkeypatch.setattr("pfp._sources.streams.CHUNK_SIZE", rng.choice([300, 1 << 20]))
+    monkeypatch.setattr("pfp._readers.streams.CHUNK_SIZE", rng.choice([300, 1 << 20]))
     monkeypatch.setattr("pfp._variants.carriers.CALLS_IN_MEMORY", rng.choice([50, 1 << 20]))
     monkeypatch.setattr("pfp._variants.vcf.SMALLEST_INDEXED_BYTES", rng.choice([0, 1 << 20]))
     contigs = {f"c{number}": random_contig(rng) for number in range(30)}

@@ -51,7 +51,7 @@ def bcf(tmp_path):
 @pytest.mark.parametrize("block_bytes", [5, 1 << 20])
 @pytest.mark.parametrize("form", FORMS)
 def test_text_forms(consensus, monkeypatch, form, block_bytes):
-    monkeypatch.setattr("pfp._sources.streams.CHUNK_SIZE", block_bytes)
+    monkeypatch.setattr("pfp._readers.streams.CHUNK_SIZE", block_bytes)
     assert consensus(FORMS[form]).records == EXPECTED
 
 
@@ -115,7 +115,7 @@ def test_an_index_spares_the_lines_outside_the_region(consensus, tmp_path, monke
 @pytest.mark.parametrize("damage", ["cut", "cut between blocks", "overwritten"])
 def test_an_index_hides_no_damage(consensus, tmp_path, monkeypatch, kind, damage):
     monkeypatch.setattr("pfp._variants.vcf.SMALLEST_INDEXED_BYTES", 0)
-    monkeypatch.setattr("pfp._sources.streams.CHUNK_SIZE", 1000)
+    monkeypatch.setattr("pfp._readers.streams.CHUNK_SIZE", 1000)
     monkeypatch.setattr("pfp._variants.vcf.CHUNK_SIZE", 1000)
     rows = [f"{position} A C 0|1" for position in range(1, 30_000)]
     vcf = write_bgzf(tmp_path / "in.vcf.gz", vcf_text(rows))
@@ -162,7 +162,7 @@ def test_output_is_wrapped_and_can_be_indexed(pfp_cli, tmp_path):
     ],
 )
 def test_bad_lines(consensus, monkeypatch, rows, message, block_bytes):
-    monkeypatch.setattr("pfp._sources.streams.CHUNK_SIZE", block_bytes)
+    monkeypatch.setattr("pfp._readers.streams.CHUNK_SIZE", block_bytes)
     assert f"in.vcf: {message}" in consensus(rows, status=1).log
 
 
@@ -215,7 +215,7 @@ def test_damaged_lines_give_a_result_or_a_message(tmp_path):
 
 
 def test_memory_does_not_follow_the_genotypes(tmp_path, monkeypatch):
-    monkeypatch.setattr("pfp._sources.streams.CHUNK_SIZE", 1 << 15)
+    monkeypatch.setattr("pfp._readers.streams.CHUNK_SIZE", 1 << 15)
     monkeypatch.setattr("pfp._variants.carriers.CALLS_IN_MEMORY", 1 << 16)
     reference, vcf = tmp_path / "ref.fa", tmp_path / "in.vcf.gz"
 

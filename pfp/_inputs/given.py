@@ -1,0 +1,114 @@
+"""What Python users pass to a builder, sorted into raw text, files and records."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from pfp._base.errors import PfpError, UsageError
+from pfp._base.types import Bytes, StrPath
+from pfp._inputs.members import Member
+from pfp._model.genomes import Grouping
+from pfp._patterns.values import is_byte_array, is_data_frame, is_open_file, letters_of, type_name
+from pfp._readers import streams
+from pfp._readers.batches import UNNAMED, Batch
+from pfp._readers.detect import is_named_like_sequences
+from pfp._readers.streams import OpenFile
+
+_BASES = re.compile("[ACGTUN]{4,}", re.I)
+_A_RECORD = "a SeqRecord, a Seq or a (name, sequence) pair"
+
+
+class GivenRecords:
+    """Records from Python, read once and in order. It stands in for `Inputs`."""
+
+    paths = ("the records",)
+    is_text, size = False, None
+
+    def __init__(self, items: Iterable[Any]) -> None:
+        self._items = items
+
+    def members(self, number: int) -> Iterator[Member]:
+        yield Member(self.paths[number], Grouping(), self._batches())
+
+    def _batches(self) -> Iterator[Batch]:
+        lines = bytearray()
+        names: list[bytes] = []
+        for place, item in enumerate(self._items):
+            name, letters = _record(item, place)
+            for start in range(0, len(letters), streams.CHUNK_SIZE):
+                lines += letters[start : start + streams.CHUNK_SIZE].translate(None, b" \t\r\n")
+                if len(lines) >= streams.CHUNK_SIZE:
+                    yield Batch.of(lines, [*names, name])
+                    lines, names = bytearray(), []
+            lines += b"\n"
+            names.append(name)
+        yield Batch.of(lines, [*names, b""])
+
+
+def sort_out(inputs: Any) -> Bytes | list[StrPath] | GivenRecords:
+    """A raw text, files or records. An iterator is used up, so go on with the result."""
+    if isinstance(inputs, GivenRecords):
+        return inputs
+    if isinstance(inputs, np.ndarray) and inputs.dtype == "S1":
+        inputs = inputs.view(np.uint8)
+    if isinstance(inputs, bytes) or is_byte_array(inputs):
+        return np.ascontiguousarray(memoryview(inputs))
+    if _is_file(inputs):
+        return [_file(inputs)]
+    if is_data_frame(inputs):
+        raise TypeError("inputs cannot be a table; give zip(table['name'], table['sequence'])")
+    if isinstance(inputs, Mapping):
+        inputs = inputs.items()
+    elif letters_of(inputs) is not None:
+        inputs = [inputs]
+    if not isinstance(inputs, Iterable):
+        raise TypeError(
+            f"inputs are bytes, files, records or Haplotypes, not {type_name(inputs)}; "
+            "help(pfp.bwt) tells more"
+        )
+    items = iter(inputs)
+    for first in items:
+        again = chain([first], items)
+        return list(map(_file, again)) if _is_file(first) else GivenRecords(again)
+    raise UsageError("no input was given")
+
+
+def _is_file(value: Any) -> bool:
+    return isinstance(value, str | bytes | os.PathLike) or is_open_file(value)
+
+
+def _file(value: Any) -> StrPath:
+    if is_open_file(value):
+        name = getattr(value, "name", "")
+        is_named = name and isinstance(name, str | os.PathLike)
+        return OpenFile.of(os.fsdecode(name) if is_named else "stream", value.read)
+    if not _is_file(value):
+        raise TypeError(f"inputs that start with a file must all be files, not {type_name(value)}")
+    path = os.fsdecode(value)
+    if type(path) is str and _BASES.fullmatch(path) and not os.path.lexists(path):
+        raise PfpError(
+            f"{path[:30]}: there is no such file; in Python, give a raw text as bytes, "
+            "and sequences as (name, sequence) pairs"
+        )
+    return path
+
+
+def _record(item: Any, place: int) -> tuple[bytes, bytes]:
+    is_pair = isinstance(item, tuple | list) and len(item) == 2
+    if is_pair:
+        name, sequence = item
+    else:
+        name, sequence = getattr(item, "id", getattr(item, "name", place + 1)), item
+    if not isinstance(name, str | bytes | int | np.integer):
+        raise TypeError(f"the name of record {place} is {type_name(name)}, not a str")
+    if (letters := letters_of(sequence)) is None or (not is_pair and _is_file(item)):
+        wanted = "a str, bytes or a Seq" if is_pair else _A_RECORD
+        raise TypeError(f"record {place} has {type_name(sequence)} in place of {wanted}")
+    if isinstance(sequence, str) and "." in sequence[-12:] and is_named_like_sequences(sequence):
+        raise TypeError(f"record {place} has a file's name, {sequence!r}, in place of a sequence")
+    words = (name if isinstance(name, bytes) else str(name).encode(errors="replace")).split()
+    return b"_".join(words) or UNNAMED, letters

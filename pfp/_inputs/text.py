@@ -1,0 +1,218 @@
+"""The text of a list of inputs, streamed in chunks."""
+
+import logging
+import sys
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import accumulate
+from pathlib import PurePath
+
+import numpy as np
+
+from pfp._base.errors import PfpError, UsageError
+from pfp._base.types import Bytes, StrPath
+from pfp._inputs.checked import CheckedInputs
+from pfp._inputs.given import GivenRecords
+from pfp._inputs.members import Member
+from pfp._inputs.normalising import Normaliser
+from pfp._inputs.paths import expand, grouping_of, is_pipe
+from pfp._inputs.strands import sample_of, with_reverse_complements
+from pfp._model.alphabet import is_rna
+from pfp._model.genomes import Basis
+from pfp._model.text import Records, TextOptions
+from pfp._readers import streams
+from pfp._readers.batches import Batch
+from pfp._readers.decoding import decode_name
+from pfp._readers.streams import Stream, display_name
+from pfp._system.threads import read_ahead
+
+log = logging.getLogger(__name__)
+
+_CHUNKS_AHEAD, _MOST_READERS = 2, 8
+
+
+def open_text(
+    inputs: Sequence[StrPath] | GivenRecords, options: TextOptions, *, threads: int = 1
+) -> "FileText":
+    """Check files, folders, URLs or "-", and return the text that they make in this order."""
+    if isinstance(inputs, GivenRecords):
+        if options.format == "text":
+            raise UsageError("records are sequences, and cannot be read as raw text")
+        return FileText(inputs, options, readers=0)  # a generator may need its own thread
+    files = CheckedInputs(expand(inputs), options.format)
+    return FileText(
+        files, options, readers=min(threads, _MOST_READERS) * (threads > 1 or files.is_slow)
+    )
+
+
+class FileText:
+    """A `TextSource` that can also count its records and yield only some of them."""
+
+    def __init__(
+        self, inputs: CheckedInputs | GivenRecords, options: TextOptions, *, readers: int
+    ) -> None:
+        if inputs.is_text and (options.reverse_complements or options.non_acgtn != "keep"):
+            raise UsageError(
+                f"{display_name(inputs.paths[0])}: it is read as raw text, but "
+                "--reverse-complements and --non-acgtn apply only to sequences"
+            )
+        self.paths = inputs.paths
+        self.options = replace(options, format="text" if inputs.is_text else "sequences")
+        self.records = Records()
+        self.size_hint = inputs.size and inputs.size * (2 if options.reverse_complements else 1)
+        self._inputs, self._readers = inputs, readers  # threads besides the caller's
+        self._record_counts: list[int] = []  # by input, once counted
+
+    def count_records(self) -> int:
+        """Count the records in a pass of its own."""
+        if pipe := next(filter(is_pipe, self.paths), None):
+            raise PfpError(
+                f"{display_name(pipe)}: a pipe cannot be read twice, which counting its records "
+                "needs; save it as a file"
+            )
+        if self._inputs.is_text:
+            return len(self.paths)
+        self._record_counts = self._record_counts or [
+            sum(len(batch.ends) for member in members for batch in member.batches)
+            for members in self._members_from(0)
+        ]
+        return sum(self._record_counts)
+
+    def _members_from(self, first: int) -> Iterator[Iterator[Member]]:
+        numbers = range(first, len(self.paths))
+        if isinstance(self._inputs, CheckedInputs) and self._readers > 1:
+            return self._inputs.members_ahead(numbers, self._readers)
+        return map(self._inputs.members, numbers)
+
+    def chunks(self, select: range | None = None) -> Iterator[Bytes]:
+        """Yield the text, or that of the consecutive records in `select`, counted from 0.
+
+        Afterwards `records` lists the records that were yielded.
+        """
+        select = range(sys.maxsize) if select is None else select
+        if self.records:
+            self.records = Records()
+        if isinstance(self._inputs, CheckedInputs) and self._inputs.is_text:
+            chunks = _in_chunks(self._raw_text(self._inputs, select))
+        else:
+            chunks = _in_chunks(self._sequence_text(select))
+        return read_ahead(chunks, _CHUNKS_AHEAD) if self._readers else chunks
+
+    def _raw_text(self, inputs: CheckedInputs, select: range) -> Iterator[Bytes]:
+        removed = self.options.remove.encode()
+        for number in range(len(self.paths))[select.start : select.stop]:
+            stream, _ = inputs.open(number)
+            length = 0
+            with stream:
+                for chunk in _raw_chunks(stream):
+                    if removed:
+                        kept = bytearray(chunk.data).translate(None, removed)
+                        chunk = np.frombuffer(kept, np.uint8)
+                    length += len(chunk)
+                    yield chunk
+            path = self.paths[number]
+            name = "stdin" if path == "-" else PurePath(stream.label).name
+            self.records.append(name, length, grouping_of(path))
+
+    def _sequence_text(self, select: range) -> Iterator[Bytes]:
+        for symbols, ends, _ in self._selected_batches(select):
+            yield symbols if self.options.separators or not len(ends) else np.delete(symbols, ends)
+        _warn_of_namesakes(self.records)
+
+    def _selected_batches(self, select: range) -> Iterator[Batch]:
+        normaliser, listing = Normaliser(self.options), _Listing(self.records, select)
+        ends = list(accumulate(self._record_counts, initial=0))
+        first = bisect_right(ends, select.start) - 1
+        listing.finished = ends[first]
+        for members in self._members_from(first if select else len(self.paths)):
+            for member in members:
+                if self.options.reverse_complements:
+                    sample, batches = sample_of(member.batches, member.label)
+                    forward = listing.selected(member._replace(batches=batches), normaliser)
+                    rna = is_rna(normaliser.normalised(sample))
+                    yield from with_reverse_complements(forward, member.label, rna)
+                else:
+                    yield from listing.selected(member, normaliser)
+                if listing.is_done():
+                    return
+
+
+def _raw_chunks(stream: Stream) -> Iterator[Bytes]:
+    offset = 0
+    while True:
+        chunk = np.empty(streams.CHUNK_SIZE, np.uint8)
+        if not (size := stream.readinto(chunk.data)):
+            return
+        chunk = chunk[:size]
+        if chunk.min() == 0:
+            raise PfpError(
+                f"{stream.label}: byte 0x00 at offset {offset + int(chunk.argmin())}; "
+                "a text cannot hold it, because it is the BWT's terminator"
+            )
+        offset += size
+        yield chunk
+
+
+class _Listing:
+    """Picks the selected records out of all inputs, and adds each to `records` as it ends."""
+
+    def __init__(self, records: Records, select: range) -> None:
+        self._records, self._select = records, select
+        self.finished = 0  # records, whether selected or not
+
+    def is_done(self) -> bool:
+        return self.finished >= self._select.stop
+
+    def selected(self, member: Member, normaliser: Normaliser) -> Iterator[Batch]:
+        begun = 0  # symbols of the unfinished record
+        for batch in member.batches:
+            count, first = len(batch.ends), max(self._select.start - self.finished, 0)
+            # An earlier shard's records decide whether this file's genome has begun.
+            member.grouping.groups(_joined_names(batch.names[: min(first, count)]))
+            if first <= count:
+                part = batch.part(first, self._select.stop - self.finished)
+                symbols, ends, names = normalised = normaliser.normalise(part, member.label)
+                lengths = np.diff(ends, prepend=-1 - begun, append=len(symbols)) - 1
+                self._records.append_joined(
+                    _joined_names(names[:-1]), lengths[:-1], member.grouping
+                )
+                begun = lengths[-1]
+                yield normalised
+            self.finished += count
+            if self.is_done():
+                return
+
+
+def _warn_of_namesakes(records: Records) -> None:
+    files = Counter(group.name for group in records.groups if group.basis is Basis.FILE)
+    for name, count in files.most_common(1):
+        if count > 1:
+            log.warning(
+                "warning: %d files are called %s, so their genomes are %s, %s~2 and so on, in the "
+                "order given; --list and sample sheets can name them", count, name, name, name,
+            )  # fmt: skip
+
+
+def _joined_names(names: list[bytes]) -> bytes:
+    joined = b"\n".join([*names, b""])
+    if joined.isascii():
+        return joined
+    return "".join("_".join(decode_name(name).split()) + "\n" for name in names).encode()
+
+
+def _in_chunks(pieces: Iterable[Bytes]) -> Iterator[Bytes]:
+    """Join small pieces into full chunks, and pass large ones on without a copy."""
+    gathered = bytearray()
+    for piece in pieces:
+        is_large = 2 * len(piece) > streams.CHUNK_SIZE
+        if not is_large:
+            gathered += piece.data
+        if gathered and (is_large or len(gathered) >= streams.CHUNK_SIZE):
+            yield np.frombuffer(gathered, np.uint8)
+            gathered = bytearray()
+        if is_large:
+            yield piece
+    if gathered:
+        yield np.frombuffer(gathered, np.uint8)

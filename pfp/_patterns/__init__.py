@@ -1,0 +1,1 @@
+"""Reading what is searched for: patterns, sheets of primers, and reads."""

@@ -1,0 +1,1 @@
+"""Whole searches, from a file of queries to a file of answers."""

@@ -1,0 +1,1 @@
+"""Sequence formats: a file, pipe or URL as batches of records."""

@@ -1,0 +1,1 @@
+"""Search algorithms on an index: counting, locating and maximal matches."""

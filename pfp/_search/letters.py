@@ -1,0 +1,107 @@
+"""How the letters of a pattern meet those of an index: case, U and T, and the other strand."""
+
+import logging
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from pfp._base.errors import PfpError
+from pfp._base.types import Bytes, Ints
+from pfp._index.files import IndexFile
+from pfp._model.alphabet import AMINO_ACIDS_ONLY, reverse_complement
+
+log = logging.getLogger(__name__)
+_T, _U = b"TU"
+_MOST_NAMED = 12
+
+
+class Letters:
+    """`table` gives the symbol that each byte of a pattern stands for, or 0 if there is none."""
+
+    def __init__(self, index: IndexFile) -> None:
+        self._name, self._options = index.stored.name, index.catalog.options
+        self.are_sequences = self._options.format == "sequences"
+        rows = np.diff(index.f_array)
+        self._present = rows > 0
+        # A stray letter does not make DNA a protein, of which these letters are about a third.
+        self._is_protein = (
+            self.are_sequences and rows[list(AMINO_ACIDS_ONLY)].sum() > rows.sum() / 20
+        )
+        self._literal = np.arange(256, dtype=np.uint8)
+        if self.are_sequences:
+            self._literal = np.frombuffer(bytearray(self._literal).upper(), np.uint8)
+            self._literal[ord("\n")] = 0
+        has_bases = self.are_sequences and not self._is_protein
+        self._fourth = [base for base in (_T, _U) if has_bases and self._present[base]]
+        self.table = self._table(*self._fourth[:1])
+        self._matchable = bytes(np.flatnonzero(self.table).tolist())
+
+    def _table(self, fourth: int | None = None) -> Bytes:
+        table = self._literal.copy()
+        if fourth:
+            table[list(b"TUtu")] = fourth
+        return table * self._present[table]
+
+    def encodings(self, symbols: Bytes, offsets: Ints) -> Iterator[tuple[Bytes, Ints | bool]]:
+        """Each table to search with, and the patterns that it encodes in a new way."""
+        yield self.table, True
+        if len(self._fourth) == 2:  # DNA and RNA in one index
+            has_t, has_u = (
+                np.diff(np.searchsorted(np.flatnonzero(self._literal[symbols] == base), offsets))
+                > 0
+                for base in self._fourth
+            )
+            yield self._table(_U), has_t | has_u
+            yield self._table(), has_t & has_u
+
+    def other_strand(self, symbols: Bytes) -> Bytes:
+        if self._is_protein:
+            raise PfpError(f"{self._name}: it holds protein, which has no other strand to search")
+        return reverse_complement(symbols)
+
+    @cached_property
+    def for_reads(self) -> Bytes:
+        """Like `table`, then the same for the other strand. A letter that became N stands for N."""
+        self.require_both_strands()
+        table = self.table.copy()
+        if self._options.non_acgtn == "n":
+            table[list(b"RYKMSWBDHVrykmswbdhv")] = table[ord("N")]
+        return np.append(table, table[reverse_complement(np.arange(256, dtype=np.uint8)[::-1])])
+
+    def require_both_strands(self) -> None:
+        options = self._options
+        if not (options.reverse_complements and options.separators):
+            raise PfpError(
+                f"{self._name}: this needs an index of both strands; build it again with "
+                "`pfp index --reverse-complements`"
+                + (", without --no-separators" if not options.separators else "")
+            )
+        if len(self._fourth) == 2:
+            raise PfpError(
+                f"{self._name}: it holds both T and U, so its strands do not mirror each other; "
+                "index DNA and RNA apart, or add --non-acgtn n if the U are strays"
+            )
+
+    def explain_zeros(self, symbols: Bytes) -> None:
+        """Warn, the first time only, of letters that cannot match."""
+        if not self._matchable or not (
+            strays := symbols.tobytes().translate(None, self._matchable)
+        ):
+            return
+        self._matchable = b""
+        lacking = np.unique(np.frombuffer(strays, np.uint8)).tobytes()
+        named = ", ".join(repr(chr(letter)) for letter in lacking[:_MOST_NAMED])
+        hint = ""
+        if not self.are_sequences and self._present[list(lacking.swapcase())].any():
+            hint = "; it is of raw text, where case matters"
+        elif (
+            self.are_sequences
+            and not self._is_protein
+            and lacking.upper().strip(b"RYKMSWBDHVN") == b""
+        ):
+            hint = "; a code for several bases matches only itself"
+        log.warning(
+            "warning: %s has no %s%s, so patterns with such a letter occur nowhere%s",
+            self._name, named, ", ..." * (len(lacking) > _MOST_NAMED), hint,
+        )  # fmt: skip

@@ -1,0 +1,143 @@
+"""Queries on an index, in terms of records, genomes and strands."""
+
+import logging
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from pfp._base.errors import PfpError
+from pfp._base.types import Bytes, Ints, StrPath
+from pfp._index.checkpoints import read_text
+from pfp._index.files import IndexFile
+from pfp._search.backward import Matches, search
+from pfp._search.hits import Found, Locator
+from pfp._search.letters import Letters
+from pfp._search.mems import Mems, find_mems
+
+log = logging.getLogger(__name__)
+_CELLS_AT_ONCE = 1 << 18
+
+
+class Searcher:
+    """Any number of threads can query one."""
+
+    def __init__(self, index: IndexFile) -> None:
+        self.index = index.mapped()
+        self.letters = Letters(self.index)
+        self.lengths = np.frombuffer(index.catalog.records.lengths, np.int64)
+
+    @classmethod
+    def read(cls, path: StrPath) -> "Searcher":
+        return cls(IndexFile.read(path))
+
+    @cached_property
+    def names(self) -> list[str]:
+        return self.index.catalog.names()
+
+    @cached_property
+    def genomes(self) -> tuple[list[str], Ints]:
+        """Their names, and each record's place among them."""
+        if not self.index.catalog.records.genomes_recorded:
+            log.warning(
+                "warning: %s is from a release that did not record genomes, so each PanSN prefix "
+                "or else each record counts as one; build it again to group records by their files",
+                self.index.stored.name,
+            )
+        return self.index.catalog.records.genomes()
+
+    @cached_property
+    def locator(self) -> Locator:
+        return Locator(self.index)
+
+    def warm_up(self, *, locate: bool = False) -> None:
+        """Load the kernels, so that a first query is as quick as the rest."""
+        found = self.search(np.empty(0, np.uint8), np.zeros(2, np.int64))
+        if locate:
+            list(self.locator.places(found, None, threads=1))
+
+    def search(
+        self, symbols: Bytes, offsets: Ints, *, both_strands: bool = False, locate: bool = False
+    ) -> Found:
+        """The patterns symbols[offsets[i]:offsets[i + 1]]. With `locate`, ready for the locator."""
+        self.index.stored.require_unchanged()
+        self.letters.explain_zeros(symbols)
+        strands = [self._strand(symbols, offsets, locate)]
+        if both_strands and not self.index.catalog.options.reverse_complements:
+            mirrored = self.letters.other_strand(symbols), len(symbols) - offsets[::-1]
+            strands.append(self._strand(*mirrored, locate)[:, ::-1])
+        self.index.stored.require_unchanged()
+        fields, patterns, encodings = strands[0].shape
+        columns = np.stack(strands, axis=3).reshape(fields, patterns, encodings * len(strands))
+        return Found(Matches(*columns), np.diff(offsets), len(strands))
+
+    def _strand(self, symbols: Bytes, offsets: Ints, locate: bool) -> Ints:
+        """By field of `Matches`, pattern and encoding."""
+        symbols, offsets = _for_kernels(symbols, offsets)
+        encodings = [
+            np.array(search(self.index.ranks, symbols, offsets, table, locate=locate)) * is_new
+            for table, is_new in self.letters.encodings(symbols, offsets)
+        ]
+        return np.stack(encodings, axis=2)
+
+    def mems(
+        self,
+        symbols: Bytes,
+        offsets: Ints,
+        min_length: int,
+        min_count: int,
+        *,
+        locate: bool = False,
+    ) -> Mems:
+        self.index.stored.require_unchanged()
+        queries, tables = _for_kernels(symbols, offsets), self.letters.for_reads
+        mems = find_mems(self.index.ranks, *queries, tables, min_length, min_count, locate=locate)
+        self.index.stored.require_unchanged()
+        return mems
+
+    def presence(self, found: Found, threads: int) -> Iterator[Ints]:
+        """The counts by pattern and genome, some patterns at a time."""
+        names, genome_of = self.genomes
+        step = max(_CELLS_AT_ONCE // len(names), 1)
+        for begin in range(0, len(found.lengths), step):
+            part = found.part(begin, begin + step)
+            counts = np.zeros((len(part.lengths), len(names)), np.int64)
+            for hits in self.locator.places(part, None, threads):
+                np.add.at(counts.ravel(), hits.pattern * len(names) + genome_of[hits.record], 1)
+            yield counts
+
+    @cached_property
+    def records(self) -> dict[str, int]:
+        return {name: record for record, name in enumerate(self.names)}
+
+    def record_named(self, name: str) -> int:
+        if name not in self.records:
+            known = ", ".join(self.names[:3]) + (", ..." if len(self.names) > 3 else "")
+            raise PfpError(f"{self.index.stored.name}: no record is named {name!r}; it has {known}")
+        return self.records[name]
+
+    def extract(self, record: int, start: int, end: int) -> Iterator[Bytes]:
+        if not 0 <= start <= end <= self.lengths[record]:
+            raise PfpError(
+                f"{self.index.stored.name}: the range is not within {self.names[record]}, "
+                f"which has {self.lengths[record]:,} symbols"
+            )
+        offset = int(self._offsets[record])
+        return self._read(offset + start, offset + end)
+
+    @cached_property
+    def _offsets(self) -> Ints:
+        return self.index.catalog.record_offsets()
+
+    def _read(self, start: int, end: int) -> Iterator[Bytes]:
+        self.index.stored.require_unchanged()
+        for chunk in read_text(self.index.ranks, self.index.checkpoints, start, end):
+            self.index.stored.require_unchanged()
+            yield chunk
+
+
+def _for_kernels(symbols: Bytes, offsets: Ints) -> tuple[Bytes, Ints]:
+    """Of one type, so that each kernel is compiled once."""
+    symbols = np.ascontiguousarray(symbols).view()
+    symbols.flags.writeable = False
+    return symbols, np.require(offsets, np.int64, ["C", "W"])
