@@ -9,6 +9,7 @@ import typer
 
 from pfp._base.errors import UsageError
 from pfp._cli.options import (
+    DEFAULT_THREADS,
     InputOptions,
     KeepParse,
     Locate,
@@ -38,7 +39,7 @@ class BuildOptions:
         str | None,
         output_option("Where to write; - is standard output. Default: beside the input."),
     ] = None
-    threads: Threads = 1
+    threads: Threads = DEFAULT_THREADS
     method: Annotated[
         Literal["pfp", "simplebwt"],
         option("--method", help="simplebwt is the baseline: it sorts the whole text in memory."),
@@ -110,7 +111,7 @@ def index(
 def verify(
     source: InputOptions,
     against: Annotated[str, option("--against", metavar="FILE", help="A BWT or an index.")],
-    threads: Threads = 1,
+    threads: Threads = DEFAULT_THREADS,
 ) -> None:
     """Check a BWT or an index against its source, in memory that follows the runs."""
     n = convert.verify(source.resolve(), against, source.settings(threads=threads))

@@ -9,6 +9,7 @@ import typer
 
 from pfp._base.errors import UsageError
 from pfp._cli.options import (
+    DEFAULT_THREADS,
     InputOptions,
     KeepParse,
     MaxMemory,
@@ -39,7 +40,7 @@ ForwardOnly = Annotated[
 
 @dataclass
 class JobOptions:
-    threads: Threads = 1
+    threads: Threads = DEFAULT_THREADS
     max_memory: MaxMemory = None
     stats: StatsFile = None
     keep_parse: KeepParse = None
@@ -122,7 +123,7 @@ def verify(
         str, option("--against", metavar="PATH", help="X.fmd, or the folder for Movi.")
     ],
     forward_only: ForwardOnly = False,
-    threads: Threads = 1,
+    threads: Threads = DEFAULT_THREADS,
 ) -> None:
     """Check all files of an export against its source, without ropebwt3 or Movi."""
     settings = source.settings(threads=threads)

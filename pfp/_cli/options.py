@@ -15,6 +15,7 @@ from pfp._model.options import ParseOptions
 from pfp._model.text import TextOptions
 from pfp._pipeline.inputs import Haplotypes, Inputs
 from pfp._pipeline.settings import Settings
+from pfp._system.cores import default_threads
 from pfp._system.output import refuse_overwriting
 from pfp._system.spill import spilling_to
 from pfp._variants.sample_list import read_sample_list
@@ -79,7 +80,11 @@ _TmpDir = Annotated[
     str | None, option("--tmp-dir", metavar="DIR", help="For temporary files. Default: $TMPDIR.")
 ]
 Output = Annotated[str, output_option("Where to write; - is standard output.")]
-Threads = Annotated[int, option("--threads", "-t", min=1, max=1024, help="Threads to use.")]
+DEFAULT_THREADS = default_threads()
+Threads = Annotated[
+    int,
+    option("--threads", "-t", min=1, max=1024, help="Threads to use; else a core each, up to 8."),
+]
 StatsFile = Annotated[
     str | None,
     option("--stats", metavar="FILE", help="Write sizes, times and peak memory as JSON."),

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from pfp._cli.options import (
+    DEFAULT_THREADS,
     InputOptions,
     MaxMemory,
     Output,
@@ -33,7 +34,7 @@ def parse(
         ),
     ],
     parsing: ParsingOptions,
-    threads: Threads = 1,
+    threads: Threads = DEFAULT_THREADS,
     stats: StatsFile = None,
 ) -> None:
     """Write the dictionary and the parse as Big-BWT's files."""
@@ -60,7 +61,7 @@ def add(
     ],
     source: InputOptions,
     output: Output,
-    threads: Threads = 1,
+    threads: Threads = DEFAULT_THREADS,
     max_memory: MaxMemory = None,
 ) -> None:
     """Add genomes to a kept parse, without reading the old ones again."""

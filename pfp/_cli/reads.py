@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from pfp._base.errors import UsageError
-from pfp._cli.options import Output, StatsFile, Threads, option
+from pfp._cli.options import DEFAULT_THREADS, Output, StatsFile, Threads, option
 from pfp._queries import filtering
 from pfp._queries.mems import MemOptions, print_mems
 from pfp._system.stats import Stats
@@ -51,7 +51,7 @@ def mem(
     ] = False,
     bed: Annotated[bool, option("--bed", help="Print every hit of every match as BED6.")] = False,
     output: Output = "-",
-    threads: Threads = 1,
+    threads: Threads = DEFAULT_THREADS,
     stats: StatsFile = None,
 ) -> None:
     """Print the super-maximal exact matches of reads or contigs, as `ropebwt3 mem` does."""
@@ -100,7 +100,7 @@ def filter_reads(
             help="The least share of a read, from 0 to 1, that matches cover.",
         ),
     ] = filtering.MIN_COVERED,
-    threads: Threads = 1,
+    threads: Threads = DEFAULT_THREADS,
     stats: StatsFile = None,
 ) -> None:
     """Split reads or pairs by whether they match, as for removing a host's."""

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from pfp._cli.options import Output, StatsFile, Threads, option, with_groups
+from pfp._cli.options import DEFAULT_THREADS, Output, StatsFile, Threads, option, with_groups
 from pfp._queries.exact import Query, count_patterns, locate_patterns, tabulate_presence
 from pfp._queries.extraction import extract_regions
 from pfp._system.stats import Stats
@@ -28,7 +28,7 @@ class QueryOptions:
     both_strands: Annotated[
         bool, option("--both-strands", help="Also search for the reverse complements.")
     ] = False
-    threads: Threads = 1
+    threads: Threads = DEFAULT_THREADS
     stats: StatsFile = None
 
 

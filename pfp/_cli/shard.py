@@ -9,6 +9,7 @@ import typer
 from pfp._base.errors import UsageError
 from pfp._cli.build import IndexOptions
 from pfp._cli.options import (
+    DEFAULT_THREADS,
     InputOptions,
     MaxMemory,
     Output,
@@ -51,7 +52,7 @@ def parse(
     ],
     output: Output,
     parsing: ParsingOptions,
-    threads: Threads = 1,
+    threads: Threads = DEFAULT_THREADS,
     max_memory: MaxMemory = None,
 ) -> None:
     """Parse one shard of a collection."""
@@ -66,7 +67,7 @@ def merge(
     expect: Annotated[
         int | None, option("--expect", min=1, help="How many there must be, if they do not say.")
     ] = None,
-    threads: Threads = 1,
+    threads: Threads = DEFAULT_THREADS,
     max_memory: MaxMemory = None,
 ) -> None:
     """Merge parsed shards into one kept parse."""
@@ -80,7 +81,7 @@ def sort(
     with_samples: Annotated[
         bool, option("--with-samples", help="Carry text positions, for an index or -s and -e.")
     ] = False,
-    threads: Threads = 1,
+    threads: Threads = DEFAULT_THREADS,
     max_memory: MaxMemory = None,
 ) -> None:
     """Sort a kept parse, once for all the jobs that emit."""
@@ -92,7 +93,7 @@ def emit(
     sorted_parse: Annotated[str, typer.Argument(metavar="SORTED", help="From `pfp shard sort`.")],
     shard: Annotated[str, option("--shard", metavar="K/N", help="Which of how many, from 1.")],
     output: Output,
-    threads: Threads = 1,
+    threads: Threads = DEFAULT_THREADS,
     max_memory: MaxMemory = None,
 ) -> None:
     """Emit the runs of one range of the dictionary's suffixes."""

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from pfp._cli.options import Threads, sample_names, samples_file_option
+from pfp._cli.options import DEFAULT_THREADS, Threads, sample_names, samples_file_option
 from pfp._variants import write_consensus
 from pfp._variants.simulate import write_simulation
 
@@ -51,7 +51,7 @@ def consensus(
         typer.Option("--haplotypes", "-n", min=1, help="Only the first so many haplotypes."),
     ] = None,
     regions: Regions = None,
-    threads: Threads = 1,
+    threads: Threads = DEFAULT_THREADS,
 ) -> None:
     """Write the haplotypes of VCFs as FASTA, in records named SAMPLE#COPY#CONTIG."""
 
@@ -74,7 +74,7 @@ def simulate(
         int, typer.Option("--haplotypes", "-n", min=1, help="How many: two for each sample.")
     ],
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same variants.")] = 1,
-    threads: Threads = 1,
+    threads: Threads = DEFAULT_THREADS,
 ) -> None:
     """Write a simulated, phased VCF with the variant density and linkage of human genomes."""
 

@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from command_line import commands, parameters
 
+from pfp._system.cores import default_threads
+
 # A later release may allow more values, but not fewer.
 COUNTS = {"1": (1, 1), "0-1": (0, 1), "1+": (1, math.inf), "0+": (0, math.inf)}
 TYPES = {bool: "flag", int: "integer", float: "number"}
@@ -40,6 +42,7 @@ def test_arguments_and_options(command):
         pinned.add(now)
         assert TYPES.get(now.type_descriptor.annotation, "text") == kind, name
         shown = "" if now.default is None or now.default is False else str(now.default)
+        default = str(default_threads()) if default == "cores" else default
         assert shown == default or name in ("-w", "-p")  # see the test below
         least, most = COUNTS[count]
         assert now.required <= least, name
