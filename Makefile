@@ -16,7 +16,7 @@ test: .venv/has-dev
 	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 # The library and the commands, with fewer random examples and without the tests that take long.
-SLOW := tests/cluster tests/install tests/report tests/workflow tests/test_docs.py \
+SLOW := tests/cluster tests/install tests/report tests/workflow tests/docs \
 	tests/commands/test_compile.py \
 	tests/commands/test_faults.py::test_max_memory_is_kept_or_refused \
 	tests/commands/test_stored.py::test_wrong_content_under_a_right_checksum_crashes_nothing \

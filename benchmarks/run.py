@@ -10,7 +10,7 @@ from headline import headline
 from queries import index, queries
 from reads import filtering, reads
 
-from pfp._compiling.exercises import compile_kernels
+from pfp._cli.compiling import compile_kernels
 
 BENCHMARKS = {
     run.__name__: run

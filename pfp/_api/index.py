@@ -8,6 +8,8 @@ from typing import Any, BinaryIO, Literal, Self, TypeVar, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from pfp._api.alignments import Alignments
+from pfp._api.sites import SiteSearches
 from pfp._base.arrays import joined
 from pfp._base.types import Bytes, Ints, StrPath
 from pfp._index.files import IndexFile, write_index
@@ -62,7 +64,7 @@ class Hits(Places):
         return self
 
 
-class Index:
+class Index(SiteSearches, Alignments):
     """A run-length FM-index, and with `locate=True` an r-index. Get one from `build` or `load`."""
 
     def __init__(self, searcher: Searcher) -> None:

@@ -6,8 +6,16 @@ from typing import Annotated
 
 import typer
 
-from pfp._cli.options import InputOptions, Output, StatsFile, Threads, option, with_groups
-from pfp._compiling import exercises as compiling
+from pfp._cli import compiling
+from pfp._cli.options import (
+    DEFAULT_THREADS,
+    InputOptions,
+    Output,
+    StatsFile,
+    Threads,
+    option,
+    with_groups,
+)
 from pfp._kernels.folder import cache_folder
 from pfp._pipeline.build import FromBwt, build
 from pfp._pipeline.convert import describe_file, invert_bwt, write_text
@@ -20,7 +28,7 @@ BwtFile = Annotated[str, typer.Argument(metavar="FILE", help="A BWT, plain or ru
 
 
 @with_groups
-def text(source: InputOptions, output: Output = "-", threads: Threads = 1) -> None:
+def text(source: InputOptions, output: Output = "-", threads: Threads = DEFAULT_THREADS) -> None:
     """Write the exact text that is indexed for these inputs."""
 
     write_text(source.resolve(output), output, source.settings(threads=threads))

@@ -1,1 +1,0 @@
-"""Filling the kernel cache ahead of use."""

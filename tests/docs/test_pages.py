@@ -1,0 +1,42 @@
+"""The examples in the manual run as written, in a new project."""
+
+import re
+
+import pytest
+from manual import PAGES, ROOT, examples, shell
+
+
+def test_the_readme(project, capfdbinary):
+    commands = [script for script in examples("README.md", "sh") if script.startswith("pfp ")]
+    header, counts, match = map(str.split, shell(*commands).splitlines())
+    assert len(header) == len(counts) == 11
+    assert match[:5] == ["seq1", "0", "40", str(counts.count("1")), "3"]
+    (code,) = examples("README.md", "python")
+    exec(code, {})
+    assert capfdbinary.readouterr().out.decode().splitlines() == re.findall(r"  # (.*)", code)
+
+
+def test_the_command_line_page(project):
+    assert "records\t4\n" in shell(*examples("docs/commands.md", "sh"))
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```console" in page.read_text()], ids=lambda page: page.name
+)
+def test_commands_print_what_the_page_shows(project, page):
+    """A page's console blocks run in order. Spaces stand for tabs, and ... for any text."""
+    for block in examples(page, "console"):
+        for command, shown in re.findall(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", block, re.M):
+            printed = " ".join(shell("exec 2>&1", command).split())
+            parts = (re.escape(" ".join(part.split())) for part in shown.split("..."))
+            assert re.fullmatch(".*".join(parts), printed), f"{command}\n{printed}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
