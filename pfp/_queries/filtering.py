@@ -1,25 +1,20 @@
 """Splitting reads by whether they match an index."""
 
-import bz2
 import logging
-import lzma
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import partial
-from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
-from pfp._base.bgzf import BGZF_END, bgzf_blocks
 from pfp._base.errors import PfpError, UsageError
 from pfp._base.types import Ints, StrPath
-from pfp._formats.container import zstd
 from pfp._patterns.verbatim import ReadFile, Reads, first_unpaired
 from pfp._readers.streams import Stream
 from pfp._search.searcher import Searcher
+from pfp._system.compression import compression_of
 from pfp._system.output import open_outputs
 from pfp._system.progress import progress
 from pfp._system.stats import Stats
@@ -28,14 +23,6 @@ from pfp._system.threads import ordered_map
 log = logging.getLogger(__name__)
 MIN_LENGTH, MIN_COVERED = 31, 0.0
 _BATCH = 8192
-# Each batch is compressed by itself, on any thread, since all these formats allow joined parts.
-# A last part of no bytes ends the file, and makes it valid even if no read went there.
-_COMPRESSORS: dict[str, Callable[[memoryview], bytes]] = {
-    **dict.fromkeys((".gz", ".gzip", ".bgz"), lambda text: bgzf_blocks(text) or BGZF_END),
-    **dict.fromkeys((".zst", ".zstd"), zstd.compress),
-    ".bz2": bz2.compress,
-    ".xz": partial(lzma.compress, preset=1),
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,7 +68,9 @@ def filter_reads(job: Filter, stats: Stats) -> None:
                 (batch[mate].chosen(matches == wanted), path) for path, mate, wanted in outputs
             ]
             return matches, [
-                _compressed(text.data, path) if len(text) else b"" for text, path in parts
+                compression_of(path).compress(text.data) if len(text) else b""
+                for text, path in parts
+                for text, path in parts
             ]
 
         matched = 0
@@ -92,7 +81,7 @@ def filter_reads(job: Filter, stats: Stats) -> None:
                 matched += int(matches.sum())
                 advance(len(matches))
         for stream, (path, *_) in zip(streams, outputs, strict=True):
-            stream.write(_compressed(memoryview(b""), path))
+            stream.write(compression_of(path).ending())
         total, unit = files[0].count, "pairs" if len(files) == 2 else "reads"
         stats.facts.update({"threads": job.threads, unit: total})
         stats.facts.update(matched=matched, unmatched=total - matched)
@@ -105,11 +94,6 @@ def _matches(searcher: Searcher, reads: Reads, job: Filter) -> Ints:
     mems = searcher.mems(reads.symbols, reads.offsets, job.min_length, 1)
     covered = mems.covered()
     return (covered > 0) & (covered / np.maximum(mems.lengths, 1) >= job.min_covered)
-
-
-def _compressed(text: memoryview, path: StrPath) -> bytes | memoryview:
-    compress = _COMPRESSORS.get(PurePath(path).suffix.lower())
-    return compress(text) if compress else text
 
 
 def _batches(files: list[ReadFile]) -> Iterator[list[Reads]]:

@@ -16,7 +16,7 @@ from pfp._queries.lines import Names, bed_lines, join_names, number_lines, posit
 from pfp._search.hits import Places
 from pfp._search.mems import Mems, mirrored_matches
 from pfp._search.searcher import Searcher
-from pfp._system.output import open_outputs
+from pfp._system.output import open_text_outputs
 from pfp._system.progress import progress
 from pfp._system.stats import Stats
 from pfp._system.threads import ordered_map
@@ -58,7 +58,8 @@ def print_mems(
     options: MemOptions,
     stats: Stats,
 ) -> None:
-    with open_outputs([output, stats_file or os.devnull], [index, *queries]) as (stream, report):
+    paths = [output, stats_file or os.devnull]
+    with open_text_outputs(paths, [index, *queries], options.threads) as (stream, report):
         with stats.phase("load"):
             printer = _Printer(Searcher.read(index), options)
         stats.facts.update(threads=options.threads, queries=0, symbols=0)

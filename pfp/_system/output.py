@@ -11,11 +11,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from pfp._base.errors import PfpError, UsageError
+from pfp._system.compression import compressing
 
 if TYPE_CHECKING:  # NumPy must not load before the command has set up its signals
     from pfp._base.types import StrPath
 
 _unfinished: set[Path] = set()
+_new_folders: set[Path] = set()
 
 
 @contextmanager
@@ -39,10 +41,53 @@ def open_outputs(
             stream.flush()
 
 
+@contextmanager
+def open_text_output(
+    path: StrPath, inputs: Iterable[StrPath] = (), threads: int = 1
+) -> Iterator[BinaryIO]:
+    """Like `open_output`, for text: a name such as x.gz or x.zst compresses it."""
+    with open_text_outputs([path], inputs, threads) as (stream,):
+        yield stream
+
+
+@contextmanager
+def open_text_outputs(
+    paths: Iterable[StrPath], inputs: Iterable[StrPath] = (), threads: int = 1
+) -> Iterator[list[BinaryIO]]:
+    """Like `open_outputs`, for text: a name such as x.gz or x.zst compresses it."""
+    with open_outputs(paths, inputs) as streams, ExitStack() as stack:
+        yield [stack.enter_context(compressing(stream, threads)) for stream in streams]
+
+
+@contextmanager
+def output_folder(path: Path) -> Iterator[None]:
+    """Make a folder if it is missing, and take it away again if no output arrives in it."""
+    if path.is_dir():
+        yield
+        return
+    _new_folders.add(path)  # first, since a signal may come at any moment
+    try:
+        try:
+            path.mkdir()
+        except OSError as error:
+            raise PfpError(f"{path}: cannot make this folder: {error.strerror}") from None
+        yield
+    finally:
+        _remove_if_empty(path)
+        _new_folders.discard(path)
+
+
 def discard_unfinished() -> None:
     """Remove the partial files of a process that is about to exit without unwinding."""
     for partial in list(_unfinished):
         partial.unlink(missing_ok=True)
+    for folder in sorted(_new_folders, reverse=True):  # inner folders first
+        _remove_if_empty(folder)
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
 
 
 def refuse_overwriting(outputs: Sequence[StrPath], inputs: Iterable[StrPath]) -> None:

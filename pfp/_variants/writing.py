@@ -1,11 +1,10 @@
-"""Text that threads render in pieces, written plain or as BGZF."""
+"""Text that threads render in pieces, compressed as the output's name says."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator
 from typing import BinaryIO, TypeVar
 
-from pfp._base.bgzf import BGZF_END, bgzf_blocks
 from pfp._base.types import Bytes, StrPath
+from pfp._system.compression import compression_of
 from pfp._system.threads import ordered_map
 
 Item = TypeVar("Item")
@@ -18,15 +17,13 @@ def write_rendered(
     items: Iterable[Item],
     threads: int,
 ) -> Iterator[Item]:
-    """Write each item's text and then yield the item. A `name` ending in .gz asks for BGZF."""
-    compressed = os.fspath(name).lower().endswith((".gz", ".bgz"))
+    """Write each item's text and then yield the item. The `stream` must not compress."""
+    compression = compression_of(name)
 
     def prepare(item: Item) -> tuple[Item, bytes | memoryview]:
-        text = render(item).data
-        return item, bgzf_blocks(text) if compressed else text
+        return item, compression.compress(render(item).data)
 
     for item, data in ordered_map(prepare, items, threads):
         stream.write(data)
         yield item
-    if compressed:
-        stream.write(BGZF_END)
+    stream.write(compression.ending())
