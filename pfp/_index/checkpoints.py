@@ -7,22 +7,24 @@ time, until it comes near one; its own row is as many below the row that is foun
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from pfp._base.arrays import offsets_of
 from pfp._base.types import Bytes, Ints
-from pfp._index.ranks import Ranks, prefetch_block, prefetch_directory, step_back
-from pfp._index.steps import LANES
+from pfp._index.ranks import Ranks, prefetch_directory, prefetch_row, step_back
 from pfp._kernels.intrinsics import prefetch, signed
 from pfp._kernels.jit import inline, kernel
+from pfp._kernels.lanes import LANES, new_lanes, round_robin
 from pfp._model.runs import Runs
+from pfp._system.threads import ordered_map
 
 # `above` is phi there plus 1 if no run starts between this checkpoint and a distant next, else 0.
 CHECKPOINT = np.dtype([(name, np.int64) for name in ("position", "row", "above")])
 _LEAST_BITS, _MOST_CELL_BITS = 16, 21
 _CHUNK = 1 << 22
 _AHEAD = 24
-_WALK = np.dtype([(name, np.int64) for name in ("row", "skip", "below", "at", "begin")])
 
 
 def cell_bits(n: int) -> int:
@@ -68,19 +70,77 @@ def _offer(runs: Runs, above: Ints, row: int, bits: int, reaches: Bytes, cells: 
     return row
 
 
-def read_text(ranks: Ranks, checkpoints: Ints, start: int, end: int) -> Iterator[Bytes]:
+class _Segments(NamedTuple):
+    """Segment i is the text before ends[i] that fills out[offsets[i]:offsets[i + 1]]."""
+
+    ranks: Ranks
+    checkpoints: Ints
+    reach: int
+    ends: Ints
+    offsets: Ints
+    out: Bytes
+
+
+def read_text(
+    ranks: Ranks, checkpoints: Ints, start: int, end: int, threads: int = 1
+) -> Iterator[Bytes]:
     """text[start:end], in chunks."""
-    positions, reach = checkpoints["position"].copy(), 1 << cell_bits(ranks.rows - 1)
+    return read_ranges(ranks, checkpoints, np.array([start]), np.array([end]), threads)
+
+
+def read_ranges(
+    ranks: Ranks, checkpoints: Ints, starts: Ints, ends: Ints, threads: int = 1
+) -> Iterator[Bytes]:
+    """Ranges of the text, in any order, end to end and in chunks. Near ones share a walk."""
+    reach = 1 << cell_bits(ranks.rows - 1)
     chunk = max(_CHUNK, LANES * reach)
-    for begin, stop in pairwise([*range(start, end, chunk), end]):
-        low, high = np.searchsorted(positions, [begin, stop])
-        grid = np.arange(begin, stop, 2 * reach)  # gaps are cut too, so that many walks share them
-        grid = grid[checkpoints["above"][np.searchsorted(positions, grid) - 1] > 0]
-        cuts = np.unique(np.concatenate((positions[low:high], grid, [begin, stop])))
-        walks, out = np.empty(len(cuts) - 1, _WALK), np.empty(stop - begin, np.uint8)
-        _plan(checkpoints, reach, cuts, walks)
-        _read(ranks, walks, out)
-        yield out
+    starts, ends = _no_longer_than(chunk, starts, ends)
+    checkpoints = checkpoints.view()
+    checkpoints.flags.writeable = False  # as in a file, for the same kernel
+    positions = checkpoints["position"].copy()
+
+    def read(bounds: tuple[int, int]) -> Bytes:
+        wanted = starts[slice(*bounds)], ends[slice(*bounds)]
+        begins, stops = _merged(*wanted, reach // 2)
+        begins, stops = _cut(begins, stops, positions, checkpoints["above"], reach)
+        offsets = offsets_of(stops - begins)
+        out = np.empty(offsets[-1], np.uint8)
+        lanes = new_lanes("row", "skip", "below", "at", "begin")
+        _read(_Segments(ranks, checkpoints, reach, stops, offsets, out), lanes)
+        holders = np.searchsorted(begins, wanted[0], "right") - 1
+        places = offsets[holders] + wanted[0] - begins[holders]
+        spans = zip(places.tolist(), (places + wanted[1] - wanted[0]).tolist(), strict=True)
+        return np.concatenate([out[low:high] for low, high in spans])
+
+    jumps = np.minimum(np.abs(starts - np.roll(ends, 1)), reach)
+    batches = np.flatnonzero(np.diff((ends - starts + jumps).cumsum() // chunk, prepend=-1))
+    return ordered_map(read, pairwise([*batches.tolist(), len(starts)]), threads)
+
+
+def _no_longer_than(size: int, starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
+    """The ranges in pieces, of which none is empty."""
+    counts = -((starts - ends) // size)
+    numbers = np.arange(counts.sum()) - offsets_of(counts)[:-1].repeat(counts)
+    begins = starts.repeat(counts) + size * numbers
+    return begins, np.minimum(begins + size, ends.repeat(counts))
+
+
+def _merged(starts: Ints, ends: Ints, gap: int) -> tuple[Ints, Ints]:
+    """Sorted ranges that cover the given ones, and the short gaps between them."""
+    starts, ends = np.sort(starts), np.sort(ends)
+    is_apart = starts[1:] - ends[:-1] > gap
+    return starts[np.append(True, is_apart)], ends[np.append(is_apart, True)]
+
+
+def _cut(begins: Ints, stops: Ints, positions: Ints, aboves: Ints, reach: int) -> tuple[Ints, Ints]:
+    """Sorted ranges cut at the checkpoints, and in long gaps, so that many walks share those."""
+    grid = _no_longer_than(2 * reach, begins, stops)[0]
+    grid = grid[aboves[np.searchsorted(positions, grid) - 1] > 0]
+    low, high = np.searchsorted(positions, [begins, stops])
+    within = positions[_no_longer_than(1, low, high)[0]]
+    cuts = np.unique(np.concatenate((begins, within, grid)))
+    limits = stops[np.searchsorted(begins, cuts, "right") - 1]
+    return cuts, np.minimum(np.append(cuts[1:], limits[-1]), limits)
 
 
 @inline
@@ -122,34 +182,37 @@ def _climb(checkpoints: Ints, reach: int, position: int) -> tuple[int, int]:
     return position, 0
 
 
-@kernel
-def _plan(checkpoints: Ints, reach: int, cuts: Ints, walks: Ints) -> None:
-    for index, walk in enumerate(walks):
-        position, walk.below = _climb(checkpoints, reach, cuts[index + 1])
-        checkpoint = checkpoints[_next_checkpoint(checkpoints, position)]
-        walk.row, walk.skip = checkpoint.row, checkpoint.position - position
-        walk.begin, walk.at = cuts[index] - cuts[0], cuts[index + 1] - cuts[0]
+@inline
+def _begin(job: _Segments, lane: Any, segment: int) -> bool:
+    position, lane.below = _climb(job.checkpoints, job.reach, job.ends[segment])
+    checkpoint = job.checkpoints[_next_checkpoint(job.checkpoints, position)]
+    lane.row, lane.skip = checkpoint.row, checkpoint.position - position
+    lane.begin, lane.at = job.offsets[segment], job.offsets[segment + 1]
+    if not lane.skip:
+        lane.row = min(lane.row + lane.below, job.ranks.rows - 1)
+    return True
 
 
-@kernel
-def _read(ranks: Ranks, walks: Ints, out: Bytes) -> None:
+@inline
+def _advance(job: _Segments, lane: Any) -> bool:
     """A walk skips some steps, moves `below` rows down, and then fills out[begin:at] backward."""
-    left = len(walks)
-    while left:
-        for index in range(min(left, LANES)):
-            walk = walks[index]
-            if not walk.skip:
-                walk.row, walk.below = min(walk.row + walk.below, ranks.rows - 1), 0
-            prefetch_block(ranks, walk.row)
-        for index in range(min(left, LANES) - 1, -1, -1):
-            walk = walks[index]
-            symbol, walk.row = step_back(ranks, signed(walk.row))
-            prefetch_directory(ranks, walk.row)
-            if walk.skip:
-                walk.skip -= 1
-                continue
-            walk.at -= 1
-            out[walk.at] = symbol
-            if walk.at == walk.begin:
-                left -= 1
-                walks[index] = walks[left]
+    symbol, lane.row = step_back(job.ranks, signed(lane.row))
+    if lane.skip:
+        lane.skip -= 1
+        if not lane.skip:
+            lane.row = min(lane.row + lane.below, job.ranks.rows - 1)
+    else:
+        lane.at -= 1
+        job.out[np.uint64(lane.at)] = symbol
+    prefetch_directory(job.ranks, lane.row)
+    return lane.at > lane.begin
+
+
+_take_turns = round_robin(_begin, prefetch_row, _advance)
+
+
+@kernel
+def _read(job: _Segments, lanes: Ints) -> None:
+    segment, active = signed(0), signed(0)
+    while active or segment < len(job.ends):
+        segment, active = _take_turns(job, lanes, segment, len(job.ends), active)

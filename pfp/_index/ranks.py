@@ -10,7 +10,7 @@ An empty block follows the last. Every position and block number is clamped befo
 tables that lie cannot lead outside the file, and opening one need not inspect them.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -86,6 +86,12 @@ def prefetch_directory(ranks: Ranks, position: int) -> None:
 @inline
 def prefetch_block(ranks: Ranks, position: int) -> None:
     prefetch(ranks.blocks, _from_directory(ranks, position))
+
+
+@inline
+def prefetch_row(job: Any, lane: Any) -> None:
+    """For `round_robin`, where the job has `ranks` and a lane has a `row`."""
+    prefetch_block(job.ranks, lane.row)
 
 
 @inline

@@ -5,7 +5,7 @@ query scans, however unevenly the keys lie. Numbers take only the bytes that the
 """
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,9 +13,9 @@ from pfp._base.types import Bytes, Ints
 from pfp._formats.container import Stored, Writer
 from pfp._kernels.intrinsics import load_word, prefetch, signed
 from pfp._kernels.jit import inline, kernel
+from pfp._kernels.lanes import new_lanes, round_robin
 from pfp._system.spill import Spill
 
-LANES = 128  # walks that advance in turn, so that their cache misses overlap
 _BLOCK = 1 << 18
 _SPARE = np.zeros(8, np.uint8)  # so that the last number can be read as a word
 Points: TypeAlias = Iterable[tuple[Ints, Ints]]  # blocks of keys that increase from 0, with values
@@ -176,45 +176,60 @@ def value_at(steps: Steps, point: int, argument: int) -> int:
     return value_of(steps, point) + argument - key_of(steps, point)
 
 
+class _Walks(NamedTuple):
+    """Walk i visits starts[i], its image, and so on; they fill out[offsets[i]:offsets[i + 1]]."""
+
+    steps: Steps
+    starts: Ints
+    offsets: Ints
+    largest: int
+    out: Ints
+
+
 def follow_anchors(
     steps: Steps, places: Ints, values: Ints, start: int, end: int, largest: int
 ) -> Iterator[Ints]:
     """Items `start` to `end`, in blocks, of one long walk whose values at `places` are known."""
     anchor = int(np.searchsorted(places, start, "right")) - 1
-    carried, lanes = values[anchor], np.empty((LANES, 2), np.int64)
+    carried, lanes = values[anchor], new_lanes("at", "last", "value")
     for begin in range(int(places[anchor]), end, 4 * _BLOCK):
         stop = min(begin + 4 * _BLOCK, end)
         # One item too many, which starts the next block between two anchors.
         low, high = np.searchsorted(places, [begin, stop], "right")
         offsets = np.concatenate(([begin], places[low:high], [stop + 1])) - begin
         block = np.empty(offsets[-1], np.int64)
-        _follow(steps, np.append(carried, values[low:high]), offsets, largest, lanes, block)
+        _follow(_Walks(steps, np.append(carried, values[low:high]), offsets, largest, block), lanes)
         carried = block[-1]
         yield block[max(start - begin, 0) : -1]
 
 
+@inline
+def _begin(job: _Walks, lane: Any, walk: int) -> bool:
+    lane.at, lane.last, lane.value = job.offsets[walk], job.offsets[walk + 1] - 1, job.starts[walk]
+    if lane.at <= lane.last:
+        job.out[lane.at] = lane.value
+    return lane.at < lane.last
+
+
+@inline
+def _prefetch(job: _Walks, lane: Any) -> None:
+    prefetch_points(job.steps, lane.value)
+
+
+@inline
+def _advance(job: _Walks, lane: Any) -> bool:
+    value = value_at(job.steps, point_at(job.steps, lane.value), lane.value)
+    lane.at, lane.value = lane.at + 1, min(value, job.largest)  # so that no damage leads outside
+    job.out[np.uint64(lane.at)] = lane.value
+    prefetch_slot(job.steps, lane.value)
+    return lane.at < lane.last
+
+
+_take_turns = round_robin(_begin, _prefetch, _advance)
+
+
 @kernel
-def _follow(
-    steps: Steps, starts: Ints, offsets: Ints, largest: int, lanes: Ints, out: Ints
-) -> None:
-    """Walk i visits starts[i], its image, and so on; its values fill offsets[i]:offsets[i + 1]."""
-    at, end = 0, 1  # the columns of `lanes`
-    walk, active = 0, 0
-    while active or walk < len(starts):
-        while active < LANES and walk < len(starts):
-            if offsets[walk] < offsets[walk + 1]:
-                out[offsets[walk]] = starts[walk]
-                lanes[active, at], lanes[active, end] = offsets[walk], offsets[walk + 1] - 1
-                active += lanes[active, at] < lanes[active, end]
-            walk += 1
-        for lane in range(active):
-            prefetch_points(steps, out[lanes[lane, at]])
-        kept = 0
-        for lane in range(active):
-            index, last = lanes[lane, at], lanes[lane, end]
-            value = value_at(steps, point_at(steps, out[index]), out[index])
-            out[index + 1] = value = min(value, largest)  # samples that lie cannot lead outside
-            lanes[kept, at], lanes[kept, end] = index + 1, last
-            prefetch_slot(steps, value)
-            kept += index + 1 < last
-        active = kept
+def _follow(job: _Walks, lanes: Ints) -> None:
+    walk, active = signed(0), signed(0)
+    while active or walk < len(job.starts):
+        walk, active = _take_turns(job, lanes, walk, len(job.starts), active)

@@ -14,7 +14,6 @@ from pfp._base.types import Bytes, Ints
 from pfp._formats.run_files import RunFile
 from pfp._index.files import IndexFile
 from pfp._index.steps import (
-    LANES,
     Steps,
     build_steps,
     empty_points,
@@ -30,6 +29,7 @@ from pfp._index.steps import (
 )
 from pfp._kernels.intrinsics import signed
 from pfp._kernels.jit import kernel
+from pfp._kernels.lanes import LANES
 from pfp._model.runs import NO_SAMPLES, Runs
 from pfp._system.progress import progress
 

@@ -13,16 +13,15 @@ from pfp._index.ranks import (
     prefetch_block,
     prefetch_directory,
 )
-from pfp._index.steps import LANES
+from pfp._kernels.intrinsics import signed
 from pfp._kernels.jit import inline, kernel
+from pfp._kernels.lanes import new_lanes, round_robin
 
-AHEAD = 12  # lanes
 _NEAR = 16  # rows that most likely share a block
 RANGE_FIELDS = (
     *("top", "bottom", "toehold", "steps"),  # the rows that match, as in Matches
     *("node", "node_top", "node_bottom", "is_anew"),  # the same, part of the way down the tree
 )
-_LANE = np.dtype([(name, np.int64) for name in (*RANGE_FIELDS, "pattern", "begin", "at")])
 
 
 class Matches(NamedTuple):
@@ -37,10 +36,20 @@ class Matches(NamedTuple):
     steps: Ints
 
 
+class _Patterns(NamedTuple):
+    ranks: Ranks
+    symbols: Bytes
+    offsets: Ints
+    table: Bytes
+    locate: bool
+    matches: Matches
+
+
 def search(ranks: Ranks, symbols: Bytes, offsets: Ints, table: Bytes, *, locate: bool) -> Matches:
     """Search for symbols[offsets[i]:offsets[i + 1]], translated by `table`; 0 matches nothing."""
     matches = Matches(*np.zeros((4, len(offsets) - 1), np.int64))
-    _search(ranks, symbols, offsets, table, locate, np.empty(LANES, _LANE), matches)
+    lanes = new_lanes(*RANGE_FIELDS, "pattern", "begin", "at")
+    _search(_Patterns(ranks, symbols, offsets, table, locate, matches), lanes)
     return matches
 
 
@@ -50,10 +59,10 @@ def open_range(ranks: Ranks, lane: Any) -> None:
 
 
 @inline
-def prefetch_range(ranks: Ranks, lane: Any) -> None:
-    prefetch_block(ranks, lane.node_top)
+def prefetch_range(job: Any, lane: Any) -> None:
+    prefetch_block(job.ranks, lane.node_top)
     if lane.node_bottom - lane.node_top > _NEAR:
-        prefetch_block(ranks, lane.node_bottom)
+        prefetch_block(job.ranks, lane.node_bottom)
 
 
 @inline
@@ -78,36 +87,31 @@ def extend(ranks: Ranks, lane: Any, symbol: int, least: int, locate: bool) -> bo
     return True
 
 
+@inline
+def _begin(job: _Patterns, lane: Any, pattern: int) -> bool:
+    lane.pattern, lane.begin, lane.at = pattern, job.offsets[pattern], job.offsets[pattern + 1]
+    open_range(job.ranks, lane)
+    return lane.begin < lane.at
+
+
+@inline
+def _advance(job: _Patterns, lane: Any) -> bool:
+    if not extend(job.ranks, lane, job.table[job.symbols[np.uint64(lane.at - 1)]], 1, job.locate):
+        return False
+    lane.at -= lane.node == 0
+    if lane.at > lane.begin:
+        return True
+    matches, found = job.matches, lane.pattern
+    matches.counts[found], matches.bottoms[found] = lane.bottom - lane.top, lane.bottom
+    matches.toeholds[found], matches.steps[found] = lane.toehold, lane.steps
+    return False
+
+
+_take_turns = round_robin(_begin, prefetch_range, _advance)
+
+
 @kernel
-def _search(
-    ranks: Ranks,
-    symbols: Bytes,
-    offsets: Ints,
-    table: Bytes,
-    locate: bool,
-    lanes: Ints,
-    matches: Matches,
-) -> None:
-    pattern, active = 0, 0
-    while active or pattern < len(offsets) - 1:
-        while active < len(lanes) and pattern < len(offsets) - 1:
-            if offsets[pattern] < offsets[pattern + 1]:
-                lane = lanes[active]
-                lane.pattern, lane.begin, lane.at = pattern, offsets[pattern], offsets[pattern + 1]
-                open_range(ranks, lane)
-                active += 1
-            pattern += 1
-        for index in range(max(active - AHEAD, 0), active):
-            prefetch_range(ranks, lanes[index])
-        for index in range(active - 1, -1, -1):
-            prefetch_range(ranks, lanes[np.uint64(max(index - AHEAD, 0))])
-            lane = lanes[np.uint64(index)]
-            if extend(ranks, lane, table[symbols[np.uint64(lane.at - 1)]], 1, locate):
-                lane.at -= lane.node == 0
-                if lane.at > lane.begin:
-                    continue
-                found = lane.pattern
-                matches.counts[found], matches.bottoms[found] = lane.bottom - lane.top, lane.bottom
-                matches.toeholds[found], matches.steps[found] = lane.toehold, lane.steps
-            active -= 1
-            lanes[index] = lanes[active]
+def _search(job: _Patterns, lanes: Ints) -> None:
+    pattern, active, end = signed(0), signed(0), len(job.offsets) - 1
+    while active or pattern < end:
+        pattern, active = _take_turns(job, lanes, pattern, end, active)

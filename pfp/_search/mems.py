@@ -17,25 +17,20 @@ import numpy as np
 from pfp._base.arrays import with_room
 from pfp._base.types import Bytes, Ints
 from pfp._index.ranks import Ranks
-from pfp._index.steps import LANES
 from pfp._kernels.jit import inline, kernel
-from pfp._search.backward import AHEAD, RANGE_FIELDS, Matches, extend, open_range, prefetch_range
+from pfp._kernels.lanes import LANES, new_lanes, round_robin
+from pfp._search.backward import RANGE_FIELDS, Matches, extend, open_range, prefetch_range
 from pfp._search.hits import Found
 
 # The last four are the Matches of its reverse complement. An entry with a period is no match: it
 # says that those of the last period recur up to its end, and covers just what they do.
 MEM = np.dtype([(name, np.int64) for name in ("query", "start", "end", "period", *Matches._fields)])
-_LANE = np.dtype(
-    [
-        (name, np.int64)
-        for name in (
-            *RANGE_FIELDS,
-            *("query", "begin", "end"),
-            *("start", "last"),  # the next match starts here or later, and reaches beyond `last`
-            *("at", "direction", "stop", "table"),  # the scan
-            *("seen_start", "seen_end", "seen_top", "patience", "waited"),  # an earlier match
-        )
-    ]
+_FIELDS = (
+    *RANGE_FIELDS,
+    *("query", "begin", "end"),
+    *("start", "last"),  # the next match starts here or later, and reaches beyond `last`
+    *("at", "direction", "stop", "table"),  # the scan
+    *("seen_start", "seen_end", "seen_top", "patience", "waited"),  # an earlier match
 )
 _MEMS_AT_ONCE = 1 << 16
 _WORTH_SKIPPING = 256  # symbols
@@ -103,12 +98,15 @@ def _recurrences(earlier: Ints, entry: Any) -> Iterator[Ints]:
 
 
 class _Search(NamedTuple):
+    ranks: Ranks
     symbols: Bytes
     offsets: Ints
     tables: Bytes  # what a byte stands for; then, from 256, what its complement does
     min_length: int
     min_count: int
     locate: bool
+    out: Ints
+    filled: Ints  # one number: the entries in `out`
 
 
 def find_mems(
@@ -121,14 +119,16 @@ def find_mems(
     *,
     locate: bool,
 ) -> Mems:
-    search = _Search(symbols, offsets, tables, min(min_length, len(symbols) + 1), min_count, locate)
-    lanes, out = np.empty(LANES, _LANE), np.empty(2 * len(offsets), MEM)
-    query, active, count = 0, 0, 0
+    limits = min(min_length, len(symbols) + 1), min_count
+    lanes, out, count = new_lanes(*_FIELDS), np.empty(2 * len(offsets), MEM), np.zeros(1, np.int64)
+    query, active = 0, 0
     while True:
-        out = with_room(out, count, count + 4 * LANES)
-        query, active, count = _find(ranks, search, query, active, lanes, count, out)
+        out = with_room(out, count[0], count[0] + 4 * LANES)
+        search = _Search(ranks, symbols, offsets, tables, *limits, locate, out, count)
+        query, active = _find(search, lanes, query, active)
         if not active and query == len(offsets) - 1:
-            return Mems(out.take(np.argsort(out["query"][:count], kind="stable")), np.diff(offsets))
+            order = np.argsort(out["query"][: count[0]], kind="stable")
+            return Mems(out.take(order), np.diff(offsets))
 
 
 @inline
@@ -151,7 +151,9 @@ def _after_scan_back(ranks: Ranks, search: _Search, lane: Any) -> bool:
 
 
 @inline
-def _record(lane: Any, start: int, end: int, period: int, entry: Any) -> None:
+def _record(search: _Search, lane: Any, start: int, end: int, period: int) -> None:
+    entry = search.out[search.filled[0]]
+    search.filled[0] += 1
     entry.query, entry.start, entry.end = lane.query, start - lane.begin, end - lane.begin
     entry.period, entry.counts, entry.bottoms = period, lane.bottom - lane.top, lane.bottom
     entry.toeholds, entry.steps = lane.toehold, lane.steps
@@ -177,41 +179,38 @@ def _skippable(search: _Search, lane: Any, start: int, end: int) -> int:
     return 0
 
 
+@inline
+def _begin(search: _Search, lane: Any, query: int) -> bool:
+    lane.query, lane.begin, lane.end = query, search.offsets[query], search.offsets[query + 1]
+    lane.seen_end, lane.patience, lane.waited = 0, 1, 0
+    return _scan_back(search.ranks, lane, lane.begin, lane.begin + search.min_length - 1)
+
+
+@inline
+def _advance(search: _Search, lane: Any) -> bool:
+    symbol = search.tables[np.uint64(lane.table + search.symbols[np.uint64(lane.at)])]
+    if extend(search.ranks, lane, symbol, search.min_count, search.locate):
+        lane.at += lane.direction * (lane.node == 0)
+        if lane.at != lane.stop:
+            return True
+    if lane.direction < 0:
+        return _after_scan_back(search.ranks, search, lane)
+    start, end = lane.start, max(lane.at, lane.last + 1)
+    _record(search, lane, start, end, 0)
+    skipped = _skippable(search, lane, start, end)
+    if skipped >= _WORTH_SKIPPING:
+        _record(search, lane, start, end + skipped, start - lane.seen_start)
+        start, end = start + skipped, end + skipped
+    return _scan_back(search.ranks, lane, start + 1, end)
+
+
+_take_turns = round_robin(_begin, prefetch_range, _advance)
+
+
 @kernel
-def _find(
-    ranks: Ranks, search: _Search, query: int, active: int, lanes: Ints, count: int, out: Ints
-) -> tuple[int, int, int]:
-    """Go on until `out` is nearly full. Returns the next query, the busy lanes and the entries."""
-    symbols, offsets = search.symbols, search.offsets
-    while (active or query < len(offsets) - 1) and count + 2 * len(lanes) <= len(out):
-        while active < len(lanes) and query < len(offsets) - 1:
-            lane = lanes[active]
-            lane.query, lane.begin, lane.end = query, offsets[query], offsets[query + 1]
-            lane.seen_end, lane.patience, lane.waited = 0, 1, 0
-            active += _scan_back(ranks, lane, lane.begin, lane.begin + search.min_length - 1)
-            query += 1
-        for index in range(max(active - AHEAD, 0), active):
-            prefetch_range(ranks, lanes[index])
-        for index in range(active - 1, -1, -1):
-            prefetch_range(ranks, lanes[np.uint64(max(index - AHEAD, 0))])
-            lane = lanes[np.uint64(index)]
-            symbol = search.tables[np.uint64(lane.table + symbols[np.uint64(lane.at)])]
-            if extend(ranks, lane, symbol, search.min_count, search.locate):
-                lane.at += lane.direction * (lane.node == 0)
-                if lane.at != lane.stop:
-                    continue
-            if lane.direction < 0:
-                goes_on = _after_scan_back(ranks, search, lane)
-            else:
-                start, end = lane.start, max(lane.at, lane.last + 1)
-                _record(lane, start, end, 0, out[count])
-                count += 1
-                skipped = _skippable(search, lane, start, end)
-                if skipped >= _WORTH_SKIPPING:
-                    _record(lane, start, end + skipped, start - lane.seen_start, out[count])
-                    count, start, end = count + 1, start + skipped, end + skipped
-                goes_on = _scan_back(ranks, lane, start + 1, end)
-            if not goes_on:
-                active -= 1
-                lanes[index] = lanes[active]
-    return query, active, count
+def _find(search: _Search, lanes: Ints, query: int, active: int) -> tuple[int, int]:
+    """Go on until `out` is nearly full. Returns the next query and the busy lanes."""
+    end = len(search.offsets) - 1
+    while (active or query < end) and search.filled[0] + 2 * len(lanes) <= len(search.out):
+        query, active = _take_turns(search, lanes, query, end, active)
+    return query, active

@@ -8,7 +8,6 @@ from pfp._base.arrays import offsets_of
 from pfp._base.types import Ints
 from pfp._index.ranks import Ranks, prefetch_block, prefetch_directory, step_back
 from pfp._index.steps import (
-    LANES,
     Steps,
     key_of,
     point_at,
@@ -17,14 +16,16 @@ from pfp._index.steps import (
     value_at,
     value_of,
 )
+from pfp._kernels.intrinsics import signed
 from pfp._kernels.jit import inline, kernel
+from pfp._kernels.lanes import new_lanes, round_robin
 from pfp._search.backward import Matches
 
 UNKNOWN = -1
 _LONG_CHAIN = 256  # rows
 # A lane fills out[at:end] for the rows from `row` upward. It has just found the position
 # `argument`, or if it has `taken` steps of LF in search of the next, `argument` is a row.
-_LANE = np.dtype([(name, np.int64) for name in ("at", "end", "row", "argument", "taken")])
+_FIELDS = ("at", "end", "row", "argument", "taken")
 _BY_PHI = -1
 
 
@@ -32,6 +33,15 @@ class Samples(NamedTuple):
     marks: Steps
     phi: Steps
     distance: int
+
+
+class _Chains(NamedTuple):
+    ranks: Ranks
+    samples: Samples
+    rows: Ints
+    known: Ints
+    offsets: Ints
+    out: Ints
 
 
 def last_positions(ranks: Ranks, samples: Samples, matches: Matches) -> Ints:
@@ -69,7 +79,7 @@ def _near_marks(ranks: Ranks, samples: Samples, rows: Ints, wanted: Ints) -> Int
 def _chains(ranks: Ranks, samples: Samples, rows: Ints, known: Ints, offsets: Ints) -> Ints:
     out = np.empty(offsets[-1], np.int64)
     rows, known = np.ascontiguousarray(rows), np.ascontiguousarray(known)
-    _fill(ranks, samples, rows, known, offsets, np.empty(LANES, _LANE), out)
+    _fill(_Chains(ranks, samples, rows, known, offsets, out), new_lanes(*_FIELDS))
     return out
 
 
@@ -99,39 +109,45 @@ def _seek_mark(ranks: Ranks, samples: Samples, lane: Any, out: Ints) -> None:
         lane.at = lane.end
 
 
+@inline
+def _begin(job: _Chains, lane: Any, chain: int) -> bool:
+    lane.at, lane.end, lane.row = job.offsets[chain], job.offsets[chain + 1], job.rows[chain]
+    if lane.at < lane.end and job.known[chain] != UNKNOWN:
+        _found(job.samples, lane, job.known[chain], job.out)
+    else:
+        _walk_from(job.ranks, job.samples, lane, lane.row, 0)
+    return lane.at < lane.end
+
+
+@inline
+def _prefetch(job: _Chains, lane: Any) -> None:
+    if lane.taken == _BY_PHI:
+        prefetch_points(job.samples.phi, lane.argument)
+    else:
+        prefetch_points(job.samples.marks, lane.argument)
+        prefetch_block(job.ranks, lane.argument)
+
+
+@inline
+def _advance(job: _Chains, lane: Any) -> bool:
+    if lane.taken == _BY_PHI:
+        phi = job.samples.phi
+        position = value_at(phi, point_at(phi, lane.argument), lane.argument)
+        if np.uint64(position) < np.uint64(job.ranks.rows):
+            _found(job.samples, lane, position, job.out)
+        else:
+            _walk_from(job.ranks, job.samples, lane, lane.row, 0)
+    else:
+        _seek_mark(job.ranks, job.samples, lane, job.out)
+    return lane.at < lane.end
+
+
+_take_turns = round_robin(_begin, _prefetch, _advance)
+
+
 @kernel
-def _fill(
-    ranks: Ranks, samples: Samples, rows: Ints, known: Ints, offsets: Ints, lanes: Ints, out: Ints
-) -> None:
+def _fill(job: _Chains, lanes: Ints) -> None:
     """A hit takes one step of phi, or at most 2 S of LF. With no mark so near, it is UNKNOWN."""
-    marks, phi, n = samples.marks, samples.phi, ranks.rows - 1
-    chain, active = 0, 0
-    while active or chain < len(rows):
-        while active < len(lanes) and chain < len(rows):
-            lane = lanes[active]
-            lane.at, lane.end, lane.row = offsets[chain], offsets[chain + 1], rows[chain]
-            if lane.at < lane.end and known[chain] != UNKNOWN:
-                _found(samples, lane, known[chain], out)
-            else:
-                _walk_from(ranks, samples, lane, lane.row, 0)
-            active, chain = active + (lane.at < lane.end), chain + 1
-        for index in range(active):
-            lane = lanes[np.uint64(index)]
-            if lane.taken == _BY_PHI:
-                prefetch_points(phi, lane.argument)
-            else:
-                prefetch_points(marks, lane.argument)
-                prefetch_block(ranks, lane.argument)
-        for index in range(active - 1, -1, -1):
-            lane = lanes[np.uint64(index)]
-            if lane.taken == _BY_PHI:
-                position = value_at(phi, point_at(phi, lane.argument), lane.argument)
-                if np.uint64(position) <= np.uint64(n):
-                    _found(samples, lane, position, out)
-                else:
-                    _walk_from(ranks, samples, lane, lane.row, 0)
-            else:
-                _seek_mark(ranks, samples, lane, out)
-            if lane.at == lane.end:
-                active -= 1
-                lanes[index] = lanes[active]
+    chain, active = signed(0), signed(0)
+    while active or chain < len(job.rows):
+        chain, active = _take_turns(job, lanes, chain, len(job.rows), active)
