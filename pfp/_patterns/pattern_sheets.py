@@ -8,7 +8,7 @@ from itertools import islice
 
 from pfp._base.cells import from_cell
 from pfp._base.errors import PfpError
-from pfp._patterns.cleaning import clean_pattern
+from pfp._patterns.cleaning import clean_pattern, contains_bases, is_bases
 from pfp._patterns.tables import DELIMITERS, NO_VALUE, TOO_WIDE, Row, leading_rows, table_rows
 
 log = logging.getLogger(__name__)
@@ -21,9 +21,7 @@ _NAME_TITLES = [  # the best first
     *(re.compile(rf"(?:.*[ _.-])?{word}s?") for word in ("name", "id", "label")),
     re.compile("primer|oligo|probe|guide|gene|target"),
 ]
-_EIGHT_BASES = re.compile("[ACGTU]{8}", re.I)
-_LONGEST_WORD = 12
-_SHORTEST_UNTITLED = 4  # shorter cells of bases are as likely pools, wells or words
+_BED_NAME, _BED_STRAND = 3, 5
 
 
 @dataclass(frozen=True)
@@ -63,20 +61,45 @@ def find_layout(lines: list[str], label: str) -> Layout | None:
         row.line
         for row in rows
         for cell in (_cell(row, column) for column in columns)
-        if _is_bases(cell, shortest=1) or _EIGHT_BASES.search(cell)
+        if is_bases(cell, shortest=1) or contains_bases(cell)
     )
     if first > rows[0].line:
         log.warning("warning: %s: took what is above line %d for a header", label, first)
-    return Layout(delimiter, first, None, columns, _names(None, body, columns))
+    names = _BED_NAME if _is_bed(body, columns) else _names(None, body, columns)
+    return _checked(Layout(delimiter, first, None, columns, names), body, label)
 
 
 def _titled(delimiter: str, header: Row, rows: list[Row], label: str) -> Layout | None:
     columns = _sequence_columns(header, rows, label)
     titles = [_cell(header, column) for column in columns]
-    has_bases = any(title.isupper() and _is_bases(title, shortest=3) for title in titles)
+    has_bases = any(title.isupper() and is_bases(title, shortest=3) for title in titles)
     if has_bases and _known_titles(header) == 1:  # the row "my_seq,ACG" is no header after all
         return None
-    return Layout(delimiter, header.line + 1, header, columns, _names(header, rows, columns))
+    layout = Layout(delimiter, header.line + 1, header, columns, _names(header, rows, columns))
+    return _checked(layout, rows, label)
+
+
+def _checked(layout: Layout, rows: list[Row], label: str) -> Layout:
+    """Warn of each column that is not searched although it holds bases."""
+    for column in _columns(rows):
+        is_names = column == layout.name_column and _NAME_TITLES[0].fullmatch(
+            layout.title(column).lower()
+        )
+        if is_names or column in layout.sequence_columns:
+            continue
+        if _mostly(is_bases, rows, column) or any(contains_bases(_cell(r, column)) for r in rows):
+            log.warning(
+                "warning: %s: column %s holds bases, but is not searched; to search it, call it "
+                "`sequence`", label, layout.title(column),
+            )  # fmt: skip
+    return layout
+
+
+def _is_bed(rows: list[Row], sequence_columns: list[int]) -> bool:
+    """Whether BED's six columns precede the sequences, as in ARTIC's primer.bed."""
+    has_range = all(_mostly(str.isdecimal, rows, column) for column in (1, 2))
+    has_strand = all(_cell(row, _BED_STRAND) in ("+", "-", ".") for row in rows)
+    return has_range and has_strand and sequence_columns[0] > _BED_STRAND
 
 
 def sheet_patterns(
@@ -111,7 +134,7 @@ def sheet_patterns(
 def _fitness(rows: list[Row]) -> tuple[int, int, int]:
     """The right delimiter sets sequences and titles free; a wrong one may still cut every row."""
     wide = list(filter(_is_wide, rows))
-    with_bases = sum(any(map(_is_bases, row.cells)) for row in wide)
+    with_bases = sum(any(map(is_bases, row.cells)) for row in wide)
     return with_bases, max(map(_known_titles, rows), default=0), len(wide)
 
 
@@ -130,7 +153,7 @@ def _sequence_columns(header: Row | None, rows: list[Row], label: str) -> list[i
         if title and not _mostly(str.isdecimal, rows, column)
     }
     plain = {column for column, kind in titled.items() if not kind}
-    bases = {column for column in _columns(rows) if _mostly(_is_bases, rows, column)}
+    bases = {column for column in _columns(rows) if _mostly(is_bases, rows, column)}
     if columns := (plain & bases) or plain or (bases | titled.keys()):
         return sorted(columns)
     raise PfpError(f"{label}: no column of this table holds sequences; call one `sequence`")
@@ -154,19 +177,10 @@ def _known_titles(row: Row) -> int:
 
 
 def _holds_sequence(row: Row) -> bool:
-    if any(map(_EIGHT_BASES.search, row.cells)):
+    if any(map(contains_bases, row.cells)):
         return True
     # A title such as "status" is IUPAC codes too.
-    return not _known_titles(row) and any(_is_bases(cell, shortest=5) for cell in row.cells)
-
-
-def _is_bases(cell: str, shortest: int = _SHORTEST_UNTITLED) -> bool:
-    """Whether it is IUPAC codes, more of them plain bases than in words such as "strand"."""
-    letters = clean_pattern(cell.encode()).upper()
-    ambiguous = letters.translate(None, b"ACGTUN")
-    is_iupac = not ambiguous.translate(None, b"RYKMSWBDHVI")
-    is_no_word = len(ambiguous) < 0.4 * len(letters) or len(letters) > _LONGEST_WORD
-    return is_iupac and is_no_word and len(letters) >= shortest
+    return not _known_titles(row) and any(is_bases(cell, shortest=5) for cell in row.cells)
 
 
 def _is_number(cell: str) -> bool:

@@ -125,7 +125,7 @@ def test_notation_is_dropped_for_sequences_only(write, typed, encoding):
     assert patterns_in(write(line))[0][1] == line
 
 
-@pytest.mark.parametrize("pattern", [b"AC-GT", b"-ACGT-", b"acyt*", b"/5Phos/ACGT", b"ACGT3"])
+@pytest.mark.parametrize("pattern", [b"AC-GT", b"-ACGT-", b"acyt*", b"ACGT3"])
 def test_what_may_mean_something_is_kept(pattern):
     assert clean_pattern(pattern) == pattern
 
