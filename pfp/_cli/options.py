@@ -151,6 +151,14 @@ class InputOptions:
     prefix_names: Annotated[
         bool, option("--prefix-names", panel=_TEXT, help="Name records GENOME#contig.")
     ] = False
+    genome_per_record: Annotated[
+        bool,
+        option("--genome-per-record", panel=_TEXT, help="Each record is a genome, not each file."),
+    ] = False
+    whole_names: Annotated[
+        bool,
+        option("--whole-names", panel=_TEXT, help="Name records by their whole headers."),
+    ] = False
     reference: Annotated[
         str | None, option("--reference", metavar="FASTA", panel=_VCF, help="The VCF's reference.")
     ] = None
@@ -204,7 +212,6 @@ class InputOptions:
         )
 
     def settings(self, **others: Any) -> Settings:
-
         text = TextOptions(
             format=self.format,
             non_acgtn=self.non_acgtn,
@@ -212,6 +219,8 @@ class InputOptions:
             separators=not self.no_separators,
             remove=self.remove,
             prefix_names=self.prefix_names,
+            genome_per_record=self.genome_per_record,
+            whole_names=self.whole_names,
         )
         return Settings(text=text, **others)
 

@@ -10,6 +10,10 @@ from pfp._formats.container import Stored, Writer
 from pfp._model.genomes import Basis, Grouping, RecordGroup
 from pfp._model.text import Catalog, Records, TextOptions
 
+# These options have done their work once the names and genomes are stored. They have a key of their
+# own, since pfp 0.1.0 refuses an unknown option under "text" but can use such a file.
+_NAMING_OPTIONS = ("genome_per_record", "whole_names")
+
 
 def write_catalog(writer: Writer, catalog: Catalog) -> dict[str, Any]:
     """Add the records to the file, and return the rest for its metadata."""
@@ -20,19 +24,19 @@ def write_catalog(writer: Writer, catalog: Catalog) -> dict[str, Any]:
     writer.add("genome_names", np.frombuffer(genome_names, np.uint8))
     writer.add("genome_kinds", np.array([group.basis for group in records.groups], np.uint8))
     writer.add("genome_sizes", np.array([group.size for group in records.groups], np.int64))
-    return {
-        "n": catalog.n,
-        "text": asdict(catalog.options),
-        "genomes_recorded": records.genomes_recorded,
-    }
+    options = asdict(catalog.options)
+    naming = {name: True for name in _NAMING_OPTIONS if options.pop(name)}
+    metadata = {"n": catalog.n, "text": options, "genomes_recorded": records.genomes_recorded}
+    return metadata | ({"naming": naming} if naming else {})
 
 
 def read_catalog(stored: Stored) -> Catalog:
     names = bytearray(stored.array("record_names", np.uint8).data)
     lengths = stored.array("record_lengths", np.int64)
     with stored.decoding():
-        n, options = stored.metadata["n"], TextOptions(**stored.metadata["text"])
-        recorded = stored.metadata.get("genomes_recorded")  # the first release's files lack it
+        n = stored.metadata["n"]
+        options = TextOptions(**stored.metadata["text"], **stored.metadata.get("naming", {}))
+        recorded = stored.metadata.get("genomes_recorded")  # format version 1 lacks it
         groups = Grouping().groups(names) if recorded is None else _read_groups(stored)
     records = Records(names, array("q", lengths.tobytes()), groups, bool(recorded))
     catalog = Catalog(n, options, records)

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from pfp._base.errors import PfpError
 from pfp._inputs.members import Member, members_of
+from pfp._inputs.naming import Naming
 from pfp._inputs.paths import grouping_of, is_pipe
-from pfp._model.text import Format
+from pfp._model.text import TextOptions
 from pfp._net.locations import is_url
 from pfp._readers.detect import AS_TEXT, Kind, detect
 from pfp._readers.streams import OpenFile, Stream, display_name
@@ -31,9 +32,10 @@ class CheckedInputs:
         size: roughly how many symbols they hold, if that is known.
     """
 
-    def __init__(self, paths: list[str], wanted: Format) -> None:
+    def __init__(self, paths: list[str], options: TextOptions) -> None:
         self.paths = paths
-        self._wanted = wanted
+        self._wanted = options.format
+        self._naming = Naming(whole_names=options.whole_names)
         self._descriptions: dict[int, str] = {}
         self._first_stream: Stream | None = None
         self._first_kind: Kind | None = None
@@ -70,7 +72,7 @@ class CheckedInputs:
         """The sequence files of an input."""
         stream, kind = self.open(number)
         with stream:
-            yield from members_of(stream, kind, grouping_of(self.paths[number]))
+            yield from members_of(stream, kind, grouping_of(self.paths[number]), self._naming.read)
 
     def members_ahead(self, numbers: Iterable[int], threads: int) -> Iterator[Iterator[Member]]:
         """Like `members` for each, while threads decompress and read the starts of later files."""

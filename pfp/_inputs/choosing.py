@@ -48,6 +48,12 @@ def accession_of(path: str) -> str | None:
     return folder if is_accession(folder) else None
 
 
+def is_virus_file(path: str) -> bool:
+    """Whether it is the one file in which NCBI's virus package keeps all its genomes."""
+    file = PurePosixPath(path)
+    return file.parent.parts[-2:] == (PACKAGE, "data") and without_endings(file.name) == "genomic"
+
+
 class GenomeChooser:
     """Takes each genome once, in the first format that it meets, and never its genes' products."""
 

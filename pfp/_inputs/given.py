@@ -11,10 +11,11 @@ import numpy as np
 from pfp._base.errors import PfpError, UsageError
 from pfp._base.types import Bytes, StrPath
 from pfp._inputs.members import Member
+from pfp._inputs.naming import whole_name
 from pfp._model.genomes import Grouping
 from pfp._patterns.values import is_byte_array, is_data_frame, is_open_file, letters_of, type_name
 from pfp._readers import streams
-from pfp._readers.batches import UNNAMED, Batch
+from pfp._readers.batches import Batch
 from pfp._readers.detect import is_named_like_sequences
 from pfp._readers.streams import OpenFile
 
@@ -30,6 +31,7 @@ class GivenRecords:
 
     def __init__(self, items: Iterable[Any]) -> None:
         self._items = items
+        self.whole_names = False
 
     def members(self, number: int) -> Iterator[Member]:
         yield Member(self.paths[number], Grouping(), self._batches())
@@ -38,7 +40,7 @@ class GivenRecords:
         lines = bytearray()
         names: list[bytes] = []
         for place, item in enumerate(self._items):
-            name, letters = _record(item, place)
+            name, letters = _record(item, place, self.whole_names)
             for start in range(0, len(letters), streams.CHUNK_SIZE):
                 lines += letters[start : start + streams.CHUNK_SIZE].translate(None, b" \t\r\n")
                 if len(lines) >= streams.CHUNK_SIZE:
@@ -97,12 +99,15 @@ def _file(value: Any) -> StrPath:
     return path
 
 
-def _record(item: Any, place: int) -> tuple[bytes, bytes]:
+def _record(item: Any, place: int, whole_names: bool) -> tuple[bytes, bytes]:
     is_pair = isinstance(item, tuple | list) and len(item) == 2
     if is_pair:
         name, sequence = item
     else:
         name, sequence = getattr(item, "id", getattr(item, "name", place + 1)), item
+        header = getattr(item, "description", None)  # Biopython's, of a FASTA or FASTQ record
+        if whole_names and isinstance(header, str) and header.split()[:1] == [name]:
+            name = header
     if not isinstance(name, str | bytes | int | np.integer):
         raise TypeError(f"the name of record {place} is {type_name(name)}, not a str")
     if (letters := letters_of(sequence)) is None or (not is_pair and _is_file(item)):
@@ -110,5 +115,5 @@ def _record(item: Any, place: int) -> tuple[bytes, bytes]:
         raise TypeError(f"record {place} has {type_name(sequence)} in place of {wanted}")
     if isinstance(sequence, str) and "." in sequence[-12:] and is_named_like_sequences(sequence):
         raise TypeError(f"record {place} has a file's name, {sequence!r}, in place of a sequence")
-    words = (name if isinstance(name, bytes) else str(name).encode(errors="replace")).split()
-    return b"_".join(words) or UNNAMED, letters
+    name = name if isinstance(name, bytes) else str(name).encode(errors="replace")
+    return whole_name(name), letters

@@ -1,14 +1,14 @@
 """The sequence files of one input: itself, or those in its archive."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from pfp._base.errors import PfpError
 from pfp._base.types import StrPath
 from pfp._inputs.archives import tar_members, zip_members
-from pfp._inputs.choosing import GenomeChooser, accession_of, some
+from pfp._inputs.choosing import GenomeChooser, accession_of, is_virus_file, some
 from pfp._model.genomes import Basis, Grouping
 from pfp._readers.batches import Batch, whole_records
 from pfp._readers.decoding import decode_name
@@ -39,16 +39,21 @@ def read_sequences(path: StrPath) -> Iterator[tuple[str, bytes]]:
                     yield decode_name(name), bytes(sequence)
 
 
-def members_of(stream: Stream, kind: Kind, grouping: Grouping) -> Iterator[Member]:
+def members_of(
+    stream: Stream,
+    kind: Kind,
+    grouping: Grouping,
+    read: Callable[[Stream, Kind], Iterator[Batch]] = read_batches,
+) -> Iterator[Member]:
     if kind not in _ARCHIVES:
-        yield Member(stream.label, grouping, read_batches(stream, kind))
+        yield Member(stream.label, grouping, read(stream, kind))
         return
     chooser, count = GenomeChooser(), 0
     others = []
     for name, member in _ARCHIVES[kind](stream, chooser.takes):
         if sequence_kind(member) or archive_kind(member) or is_named_like_sequences(name):
             own = grouping if grouping.basis is Basis.NAME else _grouping_within(name)
-            yield from members_of(member, detect(member, "sequences"), own)
+            yield from members_of(member, detect(member, "sequences"), own, read)
             count += 1
         else:
             others.append(PurePosixPath(name).name)
@@ -62,6 +67,8 @@ def members_of(stream: Stream, kind: Kind, grouping: Grouping) -> Iterator[Membe
 
 
 def _grouping_within(name: str) -> Grouping:
+    if is_virus_file(name):
+        return Grouping.per_record()
     if accession := accession_of(name):
         return Grouping(Basis.NAME, accession)
     return Grouping.of_file(PurePosixPath(name).name)

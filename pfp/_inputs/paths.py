@@ -10,6 +10,7 @@ from typing import Self
 from pfp._base.cells import as_cell, from_cell
 from pfp._base.errors import PfpError, UsageError
 from pfp._base.types import StrPath
+from pfp._inputs.choosing import is_virus_file
 from pfp._inputs.folders import files_in
 from pfp._model.genomes import Basis, Grouping
 from pfp._net.locations import file_name
@@ -36,6 +37,8 @@ def grouping_of(path: str) -> Grouping:
     """How the records of this input are sorted into genomes."""
     if isinstance(path, NamedPath):
         return Grouping(Basis.NAME, path.genome)
+    if is_local(path) and is_virus_file(str(Path(path).parent.resolve() / Path(path).name)):
+        return Grouping.per_record()
     return Grouping.of_file("stdin" if path == "-" else file_name(path) or "download")
 
 

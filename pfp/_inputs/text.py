@@ -20,7 +20,7 @@ from pfp._inputs.normalising import Normaliser
 from pfp._inputs.paths import expand, grouping_of, is_pipe
 from pfp._inputs.strands import sample_of, with_reverse_complements
 from pfp._model.alphabet import is_rna
-from pfp._model.genomes import Basis
+from pfp._model.genomes import Basis, Grouping
 from pfp._model.text import Records, TextOptions
 from pfp._readers import streams
 from pfp._readers.batches import Batch
@@ -40,8 +40,9 @@ def open_text(
     if isinstance(inputs, GivenRecords):
         if options.format == "text":
             raise UsageError("records are sequences, and cannot be read as raw text")
+        inputs.whole_names = options.whole_names
         return FileText(inputs, options, readers=0)  # a generator may need its own thread
-    files = CheckedInputs(expand(inputs), options.format)
+    files = CheckedInputs(expand(inputs), options)
     return FileText(
         files, options, readers=min(threads, _MOST_READERS) * (threads > 1 or files.is_slow)
     )
@@ -114,7 +115,10 @@ class FileText:
                     yield chunk
             path = self.paths[number]
             name = "stdin" if path == "-" else PurePath(stream.label).name
-            self.records.append(name, length, grouping_of(path))
+            self.records.append(name, length, self._grouping(grouping_of(path)))
+
+    def _grouping(self, own: Grouping) -> Grouping:
+        return Grouping.per_record() if self.options.genome_per_record else own
 
     def _sequence_text(self, select: range) -> Iterator[Bytes]:
         for symbols, ends, _ in self._selected_batches(select):
@@ -128,6 +132,7 @@ class FileText:
         listing.finished = ends[first]
         for members in self._members_from(first if select else len(self.paths)):
             for member in members:
+                member = member._replace(grouping=self._grouping(member.grouping))
                 if self.options.reverse_complements:
                     sample, batches = sample_of(member.batches, member.label)
                     forward = listing.selected(member._replace(batches=batches), normaliser)

@@ -44,6 +44,7 @@ class Grouping:
 
     basis: Basis = Basis.RECORD
     name: str = ""
+    heeds_pansn: bool = True
 
     def __post_init__(self) -> None:
         self.name = " ".join(self.name.split()).encode(errors="replace").decode()
@@ -52,9 +53,14 @@ class Grouping:
     def of_file(cls, file_name: str) -> Self:
         return cls(Basis.FILE, without_endings(file_name))
 
+    @classmethod
+    def per_record(cls) -> Self:
+        return cls(Basis.RECORD, heeds_pansn=False)
+
     def groups(self, joined_names: bytes | bytearray) -> list[RecordGroup]:
         """Those of the next records. A PanSN prefix counts unless the genome was given a name."""
-        if self.basis is Basis.NAME or not _SIGN_OF_PANSN.search(joined_names):
+        heeds_pansn = self.heeds_pansn and self.basis is not Basis.NAME
+        if not heeds_pansn or not _SIGN_OF_PANSN.search(joined_names):
             return [self._own(joined_names.count(b"\n"))] if joined_names else []
         sizes = ((prefix, len(list(run))) for prefix, run in groupby(_PANSN.findall(joined_names)))
         return [

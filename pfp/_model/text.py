@@ -28,6 +28,8 @@ class TextOptions:
         separators: end each sequence with a newline, so that no match spans two.
         remove: ASCII characters to leave out of the sequences or the text.
         prefix_names: name records GENOME#contig.
+        genome_per_record: make each record a genome, instead of each file.
+        whole_names: name a record by its whole header, with _ for spaces, not by the first word.
     """
 
     format: Format = "auto"
@@ -36,6 +38,8 @@ class TextOptions:
     separators: bool = True
     remove: str = ""
     prefix_names: bool = False
+    genome_per_record: bool = False
+    whole_names: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in (("format", get_args(Format)), ("non_acgtn", get_args(NonAcgtn))):

@@ -50,6 +50,11 @@ def record_name(header: bytes) -> bytes:
     return words[0] if words else UNNAMED
 
 
+def whole_header(header: bytes) -> bytes:
+    """All that follows the header's mark."""
+    return header[1:LONGEST_HEADER]
+
+
 def whole_records(batches: Iterable[Batch]) -> Iterator[Batch]:
     """Regroup batches so that no record is split between two."""
     begun = bytearray()

@@ -7,26 +7,38 @@ blanks are gone.
 
 import codecs
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
 from pfp._base.errors import PfpError
-from pfp._readers.batches import LONGEST_HEADER, NEWLINE, UNNAMED, Batch, record_name
+from pfp._readers.batches import LONGEST_HEADER, NEWLINE, UNNAMED, Batch, record_name, whole_header
 from pfp._readers.decoding import decode_name
 
 _MARK = ord(">")
-_HEADER = re.compile(rb">[^\S\n]*(\S{0,%d}).*" % (LONGEST_HEADER - 1))
 _BLANKS = b" \t\n\v\f\x1a"  # DOS ends a file with 0x1A
 _MARK_TO_NEWLINE = bytes.maketrans(b">", b"\n")
 _LONG_RECORD = 1 << 12  # bytes from which a record pays for the NumPy calls that it takes
 _SAMPLE = 16 * _LONG_RECORD
 
 
-def read_fasta(blocks: Iterable[bytes], label: str) -> Iterator[Batch]:
+class _Names(NamedTuple):
+    """Two ways to take the same name from a header: from many at once, and from one."""
+
+    pattern: re.Pattern[bytes]
+    of_header: Callable[[bytes], bytes]
+
+
+_FIRST_WORDS = _Names(re.compile(rb">[^\S\n]*(\S{0,%d}).*" % (LONGEST_HEADER - 1)), record_name)
+_WHOLE_HEADERS = _Names(re.compile(rb">(.{0,%d}).*" % (LONGEST_HEADER - 1)), whole_header)
+
+
+def read_fasta(blocks: Iterable[bytes], label: str, whole_headers: bool = False) -> Iterator[Batch]:
     """Read blocks of lines whose first, but for comments and blank ones, is a header."""
-    batches = _read(chain(blocks, [b"\n>\n"]), label)  # a last header ends the last record
+    blocks = chain(blocks, [b"\n>\n"])  # a last header ends the last record
+    batches = _read(blocks, label, _WHOLE_HEADERS if whole_headers else _FIRST_WORDS)
     for batch in batches:
         if len(batch.ends):  # what precedes the first header is no record
             yield batch.part(1, len(batch.names))
@@ -34,13 +46,13 @@ def read_fasta(blocks: Iterable[bytes], label: str) -> Iterator[Batch]:
     yield from batches
 
 
-def read_gff(blocks: Iterable[bytes], label: str) -> Iterator[Batch]:
+def read_gff(blocks: Iterable[bytes], label: str, whole_headers: bool = False) -> Iterator[Batch]:
     """Read the FASTA that follows the annotation. GFF3 lets it start without ##FASTA."""
     blocks, last = iter(blocks), b""
     for fresh in blocks:
         block = last + fresh
         if (start := block.find(b"\n>")) >= 0:
-            return read_fasta(chain([block[start:]], blocks), label)
+            return read_fasta(chain([block[start:]], blocks), label, whole_headers)
         last = block[-1:]
     raise PfpError(
         f"{label}: it is annotation (GFF) without sequences in a ##FASTA section; "
@@ -48,30 +60,32 @@ def read_gff(blocks: Iterable[bytes], label: str) -> Iterator[Batch]:
     )
 
 
-def _read(blocks: Iterable[bytes], label: str) -> Iterator[Batch]:
+def _read(blocks: Iterable[bytes], label: str, naming: _Names) -> Iterator[Batch]:
     name, carried = b"", b""
     for fresh in blocks:
         block = carried + fresh
         if block.count(b">", 0, _SAMPLE) * _LONG_RECORD > _SAMPLE:
             whole_lines = block.rfind(b"\n") + 1
-            if batch := _short_records(block[:whole_lines], name):
+            if batch := _short_records(block[:whole_lines], name, naming):
                 name, block = batch.names[-1], block[whole_lines:]
                 yield batch
-        batch, carried = _any_records(block, name, label)
+        batch, carried = _any_records(block, name, label, naming)
         name = batch.names[-1]
         yield batch
 
 
-def _short_records(lines: bytes, first_name: bytes) -> Batch | None:
+def _short_records(lines: bytes, first_name: bytes, naming: _Names) -> Batch | None:
     """Read all records in a few calls, unless there are comments or damage."""
-    parts = _HEADER.split(lines)
+    parts = naming.pattern.split(lines)
     marked = b">".join(parts[::2])
     if b";" in marked or 0 in lines:
         return None
     return _without_blanks(marked, [first_name, *(name or UNNAMED for name in parts[1::2])])
 
 
-def _any_records(block: bytes, first_name: bytes, label: str) -> tuple[Batch, bytes]:
+def _any_records(
+    block: bytes, first_name: bytes, label: str, naming: _Names
+) -> tuple[Batch, bytes]:
     """Read record by record. Also returns what cannot be read without the next block."""
     letters, names, position = _Letters(block), [first_name], 0
     for start, end in _headers_and_comments(block):
@@ -82,11 +96,11 @@ def _any_records(block: bytes, first_name: bytes, label: str) -> tuple[Batch, by
         if block[start] == _MARK:
             letters.end_record()
             header = block[start:end]
-            names.append(record_name(header))
+            names.append(naming.of_header(header))
             if 0 in header:
                 raise PfpError(
-                    f"{label}: the header of {decode_name(names[-1][:60])!r} holds byte 0x00, "
-                    "so the file is damaged"
+                    f"{label}: the header of {decode_name(record_name(header)[:60])!r} holds "
+                    "byte 0x00, so the file is damaged"
                 )
     # Joined files have byte-order marks inside.
     half_mark = next(filter(block.endswith, (b"\xef", b"\xef\xbb")), b"")

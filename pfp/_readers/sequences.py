@@ -18,20 +18,20 @@ from pfp._readers.twobit import read_twobit
 # Letters, and the marks for gaps, stops and unknowns. Anything else is a sign of damage.
 SEQUENCE_SYMBOLS = (string.ascii_letters + "-.*?~").encode()
 
-_READERS = {
-    Kind.FASTA: read_fasta,
-    Kind.FASTQ: read_fastq,
-    Kind.GENBANK: read_flat_file,
-    Kind.EMBL: read_flat_file,
-    Kind.GFF: read_gff,
-}
+_WITH_HEADERS = {Kind.FASTA: read_fasta, Kind.GFF: read_gff}
+_WITH_NAMES = {Kind.FASTQ: read_fastq, Kind.GENBANK: read_flat_file, Kind.EMBL: read_flat_file}
 
 
-def read_batches(stream: Stream, kind: Kind) -> Iterator[Batch]:
-    """Yield the records of a sequence file, whatever symbols they hold."""
+def read_batches(stream: Stream, kind: Kind, *, whole_headers: bool = False) -> Iterator[Batch]:
+    """Yield the records of a sequence file, whatever symbols they hold.
+
+    A name is the first word of its header, or with `whole_headers` the line as it stands.
+    """
     if kind is Kind.TWO_BIT:
         return read_twobit(stream)
-    return _READERS[kind](line_blocks(stream), stream.label)
+    if kind in _WITH_HEADERS:
+        return _WITH_HEADERS[kind](line_blocks(stream), stream.label, whole_headers)
+    return _WITH_NAMES[kind](line_blocks(stream), stream.label)
 
 
 def refuse_strays(batch: Batch, allowed: bytes, label: str) -> None:
