@@ -36,6 +36,18 @@ def address_of(
     return builder.bitcast(builder.gep(view.data, [index]), cgutils.voidptr_t)
 
 
+def _address_of_range(context: Any, builder: Any, array_type: Any, place: Any, count: Any) -> Any:
+    """Like `address_of` for an array and an index, where `count` items are to be checked."""
+    array, index = place
+    if context.enable_boundscheck:
+        items = context.make_array(array_type)(context, builder, array).nitems
+        with builder.if_then(builder.icmp_signed("!=", count, count.type(0))):
+            last = builder.sub(count, count.type(1))
+            cgutils.do_boundscheck(context, builder, index, items)
+            cgutils.do_boundscheck(context, builder, last, builder.sub(items, index))
+    return address_of(context, builder, array_type, array, index)
+
+
 def shuffled(builder: Any, left: Any, right: Any, places: list[int]) -> Any:
     """The vector of these lanes, counted through both vectors."""
     return builder.shuffle_vector(left, right, ir.VectorType(ir.IntType(32), len(places))(places))
@@ -72,6 +84,32 @@ def store_word(_typing: Any, array: Any, index: Any, word: Any) -> Any:
 
 
 @intrinsic
+def atomic_load(_typing: Any, array: Any, index: Any) -> Any:
+    """array[index], which another thread may be storing: read once and whole, in no set order."""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        size, item = array.dtype.bitwidth // 8, ir.IntType(array.dtype.bitwidth)
+        address = address_of(context, builder, array, arguments[0], arguments[1], size)
+        return builder.load_atomic(builder.bitcast(address, item.as_pointer()), "monotonic", size)
+
+    return array.dtype(array, types.int64), generate
+
+
+@intrinsic
+def atomic_store(_typing: Any, array: Any, index: Any, _value: Any) -> Any:
+    """The store that `atomic_load` may meet."""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        size, value = array.dtype.bitwidth // 8, arguments[2]
+        address = address_of(context, builder, array, arguments[0], arguments[1], size)
+        pointer = builder.bitcast(address, value.type.as_pointer())
+        builder.store_atomic(value, pointer, "monotonic", size)
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64, array.dtype), generate
+
+
+@intrinsic
 def prefetch(_typing: Any, array: Any, index: Any) -> Any:
     """Start to load the cache line of flat element `index`, which may be out of bounds."""
 
@@ -93,8 +131,8 @@ def copy(_typing: Any, target: Any, at: Any, source: Any, start: Any, count: Any
         return None
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        destination = address_of(context, builder, target, *arguments[0:2])
-        origin = address_of(context, builder, source, *arguments[2:4])
+        destination = _address_of_range(context, builder, target, arguments[:2], arguments[4])
+        origin = _address_of_range(context, builder, source, arguments[2:4], arguments[4])
         cgutils.raw_memmove(builder, destination, origin, arguments[4], target.dtype.bitwidth // 8)
         return context.get_dummy_value()
 
@@ -106,8 +144,8 @@ def equal(_typing: Any, left: Any, at: Any, right: Any, start: Any, count: Any) 
     """Whether two strings of `count` bytes are the same, by the C library's vector code."""
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        one = address_of(context, builder, left, *arguments[0:2])
-        other = address_of(context, builder, right, *arguments[2:4])
+        one = _address_of_range(context, builder, left, arguments[:2], arguments[4])
+        other = _address_of_range(context, builder, right, arguments[2:4], arguments[4])
         verdict = ir.IntType(32)
         function_type = ir.FunctionType(
             verdict, [cgutils.voidptr_t, cgutils.voidptr_t, ir.IntType(64)]
@@ -159,7 +197,7 @@ def find_byte(_typing: Any, array: Any, start: Any, byte: Any) -> Any:
         left = builder.sub(
             context.make_array(array)(context, builder, arguments[0]).nitems, arguments[1]
         )
-        begin = address_of(context, builder, array, *arguments[:2])
+        begin = _address_of_range(context, builder, array, arguments[:2], left)
         function_type = ir.FunctionType(pointer, [pointer, ir.IntType(32), word])
         function = cgutils.get_or_insert_function(builder.module, function_type, "memchr")
         found = builder.call(function, [begin, builder.trunc(arguments[2], ir.IntType(32)), left])

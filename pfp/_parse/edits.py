@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pfp._base.types import Ints
-from pfp._kernels.intrinsics import prefetch, signed
+from pfp._kernels.intrinsics import atomic_load, atomic_store, prefetch, signed
 from pfp._kernels.jit import inline, kernel
 from pfp._kernels.strings import SLACK
 from pfp._model.edits import edited_part, read_strand, write_edited
@@ -99,10 +99,11 @@ def _splice(
         if phrases == len(room.phrases):
             return cut, edit, -1, spans
         if edit == len(edits.starts) or edits.starts[edit] >= end:
-            phrase = signed(known[cut])
+            phrase = signed(atomic_load(known, cut))
             if phrase == UNKNOWN:
                 read_strand(text, start, end - start, room.text, used)
-                known[cut] = phrase = find(table, room.text, used, used + end - start)
+                phrase = find(table, room.text, used, used + end - start)
+                atomic_store(known, cut, phrase)
             if phrase == UNKNOWN:
                 spans = note_unknown(room, spans, used, used + end - start)
                 used += end - start

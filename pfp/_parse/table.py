@@ -1,4 +1,15 @@
-"""The distinct phrases seen so far, numbered as they first occur, and the hash table over them."""
+"""The distinct phrases seen so far, numbered as they first occur, and the hash table over them.
+
+One thread at a time enters phrases, while any number search without a lock. The protocol is:
+
+1. The writer publishes a `Table` between kernels, under the interpreter's lock, so a reader that
+   takes one sees the starts and symbols of its `known` phrases. Those never change.
+2. Only `slots` and `successors` are stored to where readers look. Both sides use atomic
+   operations on them, and a reader ignores any number from `known` up. So no order is needed.
+3. An entry only suggests a phrase; the bytes decide. Where the symbols move away under a reader,
+   or the last page of packed ones turns mixed, it may read zeros, which match no chunk of a text.
+4. So a reader can miss a phrase but never find a wrong one. The writer looks up every miss again.
+"""
 
 from typing import NamedTuple
 
@@ -7,7 +18,14 @@ import numpy as np
 from pfp._base.arrays import with_room
 from pfp._base.errors import PfpError
 from pfp._base.types import Bytes, Ints
-from pfp._kernels.intrinsics import count_ones, load_word, prefetch, signed
+from pfp._kernels.intrinsics import (
+    atomic_load,
+    atomic_store,
+    count_ones,
+    load_word,
+    prefetch,
+    signed,
+)
 from pfp._kernels.jit import inline, kernel, subroutine
 from pfp._kernels.packed import Packed
 from pfp._kernels.strings import SLACK
@@ -33,11 +51,7 @@ class Table(NamedTuple):
 
 
 class PhraseTable:
-    """A growing table. One thread enters phrases, and any number may search `arrays` meanwhile.
-
-    If the symbols move under such a search, it reads zeros, which match no chunk of a text. A
-    phrase that it fails to find is looked up again when it is entered.
-    """
+    """The writer's side of a table. Readers take `arrays`."""
 
     def __init__(self) -> None:
         self.arrays = Table(
@@ -122,7 +136,7 @@ def predict(table: Table, previous: int, text: Bytes, start: int, limit: int) ->
     if phrase < table.known:
         end = match_end(table, phrase, text, start, limit)
     if end < 0 and previous < table.known:
-        phrase = signed(table.successors[previous])
+        phrase = signed(atomic_load(table.successors, previous))
         if phrase < table.known:
             end = match_end(table, phrase, text, start, limit)
     return phrase, end
@@ -144,7 +158,7 @@ def _first_slot(slots: Ints, tag: int) -> int:
 def _candidate(table: Table, known: int, tag: int, slot: int) -> tuple[int, int]:
     """The next phrase with this tag and its slot, else UNKNOWN and a free slot."""
     while True:
-        entry = table.slots[np.uint64(slot)]  # once, since it may be filled meanwhile
+        entry = atomic_load(table.slots, slot)
         phrase = (signed(entry) - 1) & UNKNOWN
         if not entry or (signed(entry >> _HALF) == tag and phrase < known):
             return phrase, slot
@@ -219,9 +233,9 @@ def _intern(table: Table, phrases: Ints, text: Bytes, spans: Ints, tags: Ints) -
                 append(table.symbols, table.starts[phrase], text, start, end - start)
                 table.starts[count] = table.starts[phrase] + end - start
                 table.successors[phrase] = UNKNOWN
-                table.slots[slot] = np.uint64(tag) << _HALF | np.uint64(count)
+                atomic_store(table.slots, slot, np.uint64(tag) << _HALF | np.uint64(count))
             phrases[index] = phrase
         if index and phrase != previous + 1:
-            table.successors[previous] = phrase
+            atomic_store(table.successors, previous, phrase)
         previous = phrase
     return count
