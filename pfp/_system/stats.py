@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, BinaryIO
 
+from pfp._system.compression import compressing
 from pfp._system.memory import peak_memory
-from pfp._system.threads import overlap
+from pfp._system.pool import overlap
 from pfp._version import __version__
 
 SCHEMA_VERSION = 1
@@ -41,4 +42,5 @@ class Stats:
 
     def write(self, stream: BinaryIO | None) -> None:
         if stream is not None:
-            stream.write(json.dumps(self.report(), indent=2).encode() + b"\n")
+            with compressing(stream) as text:
+                text.write(json.dumps(self.report(), indent=2).encode() + b"\n")

@@ -1,96 +1,96 @@
-"""Thread helpers that keep order, so that no result depends on the number of threads."""
+"""Work on the job's pool, in forms that keep order, so that no result depends on the threads.
 
-import time
+Each holds a bounded number of results, so a slow stage holds back the one before it. They may be
+chained and nested freely.
+"""
+
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from threading import Lock
+from concurrent.futures import Future
 from typing import Any, TypeVar
+
+from pfp._system.pool import TaskQueue, abandon, result_of
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
-class _Overlap:
-    """Clocks the time in which more than one thread of the process has work."""
-
-    def __init__(self) -> None:
-        self.seconds, self._since, self._busy, self._lock = 0.0, 0.0, 1, Lock()
-
-    def work(self, function: Callable[..., Result], *arguments: Any) -> Result:
-        self._change(+1)
-        try:
-            return function(*arguments)
-        finally:
-            self._change(-1)
-
-    def wait_for(self, future: Future[Result]) -> Result:
-        self._change(-1)
-        try:
-            return future.result()
-        finally:
-            self._change(+1)
-
-    def _change(self, step: int) -> None:
-        with self._lock:
-            now = time.perf_counter()
-            self.seconds += (now - self._since) * (self._busy > 1)
-            self._since, self._busy = now, self._busy + step
-
-
-overlap = _Overlap()
+def most_ahead(threads: int) -> int:
+    """How many items `ordered_map` holds: more than its threads, so a slow one stalls none."""
+    return 1 if threads == 1 else threads + threads // 2 + 1
 
 
 def ordered_map(
     function: Callable[[Item], Result], items: Iterable[Item], threads: int
 ) -> Iterator[Result]:
-    """Like `map`, on `threads` threads and a few more items than that ahead of the consumer."""
+    """Like `map`, on `threads` threads. The consumer's thread draws the items."""
     if threads == 1:
         yield from map(function, items)
         return
-    with ThreadPoolExecutor(threads) as pool:
-        running: deque[Future[Result]] = deque()
+    queue = TaskQueue(threads)
+    running: deque[Future[Result]] = deque()
+    try:
         for item in items:
-            running.append(pool.submit(overlap.work, function, item))
-            if len(running) > threads + threads // 2:  # so that one slow item stalls no thread
-                yield overlap.wait_for(running.popleft())
+            running.append(queue.submit(function, item))
+            del item
+            if len(running) >= most_ahead(threads):
+                yield result_of(running.popleft())
         while running:
-            yield overlap.wait_for(running.popleft())
+            yield result_of(running.popleft())
+    finally:
+        abandon(running)
 
 
 def read_ahead(items: Iterable[Item], depth: int) -> Iterator[Item]:
-    """Produce up to `depth` items, none of them None, on a thread while the consumer works."""
-    iterator = iter(items)
-    pool = ThreadPoolExecutor(1)
+    """Produce up to `depth` items, none of them None, one at a time while the consumer works."""
+    iterator, queue = iter(items), TaskQueue(1)
+    coming = deque(queue.submit(next, iterator, None) for _ in range(depth))
     try:
-        coming = deque(pool.submit(overlap.work, next, iterator, None) for _ in range(depth))
-        while (item := overlap.wait_for(coming.popleft())) is not None:
-            coming.append(pool.submit(overlap.work, next, iterator, None))
+        while (item := result_of(coming.popleft())) is not None:
+            coming.append(queue.submit(next, iterator, None))
             yield item
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+        for future in coming:  # one that has begun may wait on a pipe for ever
+            future.cancel()
 
 
 def run_all(tasks: Iterable[Callable[[], Any]], threads: int) -> list[Any]:
     """Run independent tasks side by side and return their results in order."""
-    return list(ordered_map(lambda task: task(), tasks, threads))
+    if threads == 1:
+        return [task() for task in tasks]
+    queue = TaskQueue(threads)
+    running = deque(queue.submit(task) for task in tasks)
+    try:
+        return [result_of(running.popleft()) for _ in range(len(running))]
+    finally:
+        abandon(running)
 
 
 class Background:
-    """Runs one task at a time beside the caller, if there is more than one thread."""
+    """Runs tasks in turn beside the caller, if there is more than one thread.
 
-    def __init__(self, threads: int) -> None:
-        self._pool = ThreadPoolExecutor(1) if threads > 1 else None
-        self._running: Future[object] | None = None
+    `start` waits while `depth` tasks are unfinished. A task's error comes out of a later call.
+    """
+
+    def __init__(self, threads: int, depth: int = 1) -> None:
+        self._queue, self._depth = TaskQueue(1) if threads > 1 else None, depth
+        self._running: deque[Future[object]] = deque()
 
     def start(self, task: Callable[[], object]) -> None:
-        self.wait()
-        if self._pool:
-            self._running = self._pool.submit(overlap.work, task)
+        if self._queue:
+            self._wait_until(self._depth - 1)
+            self._running.append(self._queue.submit(task))
         else:
             task()
 
     def wait(self) -> None:
-        running, self._running = self._running, None
-        if running:
-            overlap.wait_for(running)
+        self._wait_until(0)
+
+    def _wait_until(self, unfinished: int) -> None:
+        try:
+            while len(self._running) > unfinished:
+                result_of(self._running.popleft())
+        except Exception:
+            abandon(self._running)
+            self._running.clear()
+            raise
