@@ -4,8 +4,11 @@ import os
 import re
 import resource
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from pfp._base.errors import PfpError, UsageError
 from pfp._system.allocator import release_freed_memory
@@ -17,7 +20,11 @@ _UNTIDY = 1.05  # growth, of which much may be freed memory that the allocator k
 _SMALLEST_WORKSPACE = 4 * MB
 _USUAL_WORKSPACE = 16 * MB
 _WRITER_BUFFERS, _THREAD_BUFFERS = 28 * MB, 12 * MB
+# Addresses that a thread takes and hardly touches: its stack, and unused room in its buffers.
+_THREAD_ADDRESSES = 48 * MB
 _ADVICE = "allow more, take fewer genomes at once, or try -p auto if p is fixed"
+_SIZES = Path("/proc/self/statm")
+_OVERCOMMIT, _MEMINFO = Path("/proc/sys/vm/overcommit_memory"), Path("/proc/meminfo")
 
 
 def parse_size(size: int | str) -> int:
@@ -32,22 +39,22 @@ def parse_size(size: int | str) -> int:
 def peak_memory() -> int:
     """The high-water mark in bytes. Unlike ru_maxrss, Linux's own omits the parent's."""
     usage = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return _status("VmHWM") or usage * (1 if sys.platform == "darwin" else 1024)
+    return _field("VmHWM") or usage * (1 if sys.platform == "darwin" else 1024)
 
 
 def _resident() -> int:
-    if resident := _status("VmRSS"):
-        return resident
+    with suppress(OSError), _SIZES.open("rb", buffering=0) as sizes:
+        return int(sizes.read(100).split()[1]) * resource.getpagesize()
     import psutil  # slow to load, and needed only where there is no /proc
 
     return psutil.Process().memory_info().rss
 
 
-def _status(field: str) -> int | None:
+def _field(name: str, path: Path = Path("/proc/self/status")) -> int:
     with suppress(OSError):
-        if found := re.search(rf"{field}:\s*(\d+) kB", Path("/proc/self/status").read_text()):
+        if found := re.search(rf"{name}:\s*(\d+) kB", path.read_text()):
             return 1024 * int(found[1])
-    return None
+    return 0
 
 
 def _machine_memory() -> int:
@@ -60,34 +67,130 @@ def _machine_memory() -> int:
     return min(limits)
 
 
+class _Limit(NamedTuple):
+    size: int
+    used: int
+    source: str  # as in "... but `ulimit -v` allows 500 MB"
+    counts_addresses: bool = True  # whether room that is never touched counts too
+
+    @property
+    def left(self) -> int:
+        return self.size - self.used
+
+
+@cache
+def _is_overcommit_strict() -> bool:
+    with suppress(OSError):
+        return _OVERCOMMIT.read_text().strip() == "2"
+    return False
+
+
+def _address_limits() -> Iterator[_Limit]:
+    for kind, flag, field in (
+        (resource.RLIMIT_AS, "v", "VmSize"),
+        (resource.RLIMIT_DATA, "d", "VmData"),
+    ):
+        if (size := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+            yield _Limit(size, _field(field), f"`ulimit -{flag}` allows")
+    if _is_overcommit_strict():
+        free, own = (
+            _field("CommitLimit", _MEMINFO) - _field("Committed_AS", _MEMINFO),
+            _field("VmData"),
+        )
+        yield _Limit(own + free, own, "this machine, which does not overcommit memory, has")
+
+
+def grown_length(length: int, needed: int, itemsize: int) -> int:
+    """The next length of a growing array. Unused room is free, unless addresses are limited."""
+    affordable = [limit.left // 4 // itemsize for limit in _address_limits()]
+    return max(needed, length + length // 8, min([4 * length, *affordable]))
+
+
+class _Compiling:
+    """What compiling kernels has added to the process. It happens once, so no limit counts it."""
+
+    def __init__(self) -> None:
+        self._added, self._depth, self._before = 0, 0, 0
+
+    def begin(self) -> None:
+        if not self._depth:
+            release_freed_memory()
+            self._before = _resident()
+        self._depth += 1
+
+    def end(self) -> None:
+        if self._depth == 1:
+            release_freed_memory()
+            self._added += max(_resident() - self._before, 0)
+        self._depth -= 1
+
+    def resident_without(self) -> int:
+        return max((self._before if self._depth else _resident()) - self._added, 0)
+
+
+compiling = _Compiling()
+
+
 class Budget:
-    """A limit on the whole process: the user's, or else the machine's."""
+    """The limits on the whole process: the user's or else the machine's, and those of `ulimit`."""
 
     always_packed_from = 1 << 28  # symbols
 
     def __init__(self, limit: int | str | None = None) -> None:
-        self._is_chosen = limit is not None
+        self._source = "this machine has" if limit is None else "--max-memory allows"
         self._limit = _machine_memory() if limit is None else parse_size(limit)
-        self._tidy = _resident()
+        self._tidy, self._set_aside = compiling.resident_without(), 0
 
     @property
     def packed_from(self) -> int:
         """The size from which a dictionary of DNA is worth packing."""
-        return min(self.always_packed_from, self._limit // 16)
+        return min(self.always_packed_from, *(limit.size // 16 for limit in self._limits()))
 
-    def reserve(self, size: int, purpose: str, advice: str = _ADVICE) -> int:
-        """Refuse work that needs `size` more bytes than are left; else return what is left."""
-        in_use = _resident()
-        if in_use + size > self._limit or in_use > _UNTIDY * self._tidy:
-            release_freed_memory()
-            self._tidy = in_use = _resident()
-        if in_use + size > self._limit:
-            limit = "--max-memory allows" if self._is_chosen else "this machine has"
+    def reserve(self, size: int, purpose: str, advice: str = _ADVICE, *, untouched: int = 0) -> int:
+        """Refuse work that needs `size` more bytes than are left; else return what is left.
+
+        `untouched` bytes are allocated besides, which only a limit on addresses counts.
+        """
+        size += self._set_aside
+
+        def need(limit: _Limit) -> int:
+            return size + untouched * limit.counts_addresses
+
+        limits = self._limits()
+        if limits[0].used > _UNTIDY * self._tidy or any(need(one) > one.left for one in limits):
+            limits = self._tidied()
+        for limit in (limit for limit in limits if need(limit) > limit.left):
             raise PfpError(
-                f"{purpose} needs about {-(-(in_use + size) // MB):,} MB of memory, "
-                f"but {limit} {self._limit // MB:,} MB; {advice}"
+                f"{purpose} needs about {-(-(limit.used + need(limit)) // MB):,} MB of memory, "
+                f"but {limit.source} {limit.size // MB:,} MB; {advice}"
             )
-        return self._limit - in_use
+        return min(limit.left - need(limit) + size for limit in limits) - self._set_aside
+
+    def threads(self, wanted: int, each: int, *, besides: int = 0) -> int:
+        """How many threads fit, from 1 to `wanted`, if each takes `each` bytes more.
+
+        `besides` bytes are needed however many there are. This refuses nothing; `reserve` does.
+        """
+
+        def fitting(limits: list[_Limit]) -> int:
+            return min(
+                (limit.left - besides - self._set_aside)
+                // max(each + _THREAD_ADDRESSES * limit.counts_addresses, 1)
+                for limit in limits
+            )
+
+        if wanted == 1 or fitting(self._limits()) >= wanted:
+            return wanted
+        return max(min(fitting(self._tidied()), wanted), 1)
+
+    @contextmanager
+    def setting_aside(self, size: int) -> Iterator[None]:
+        """Keep bytes from all who ask meanwhile, for a stage that will run beside theirs."""
+        self._set_aside += size
+        try:
+            yield
+        finally:
+            self._set_aside -= size
 
     def workspace(self, least: int, wanted: int, threads: int) -> int:
         """The bytes for a pass of the dictionary's sort."""
@@ -96,3 +199,13 @@ class Budget:
         least = max(least, _SMALLEST_WORKSPACE)
         left = self.reserve(buffers + least, "sorting the dictionary") - buffers
         return min(max(wanted, _USUAL_WORKSPACE), left)
+
+    def _limits(self) -> list[_Limit]:
+        own = _Limit(self._limit, compiling.resident_without(), self._source, False)
+        return [own, *_address_limits()]
+
+    def _tidied(self) -> list[_Limit]:
+        release_freed_memory()
+        limits = self._limits()
+        self._tidy = limits[0].used
+        return limits

@@ -161,7 +161,7 @@ def test_positions_too_large_for_bigbwts_files():
 
 def test_without_proc_a_past_peak_is_not_current_use(monkeypatch):
     resident = memory._resident()
-    monkeypatch.setattr(memory, "_status", lambda field: None)
+    monkeypatch.setattr(memory, "_SIZES", Path("absent"))
     monkeypatch.setattr(memory, "peak_memory", lambda: resident + 900 * memory.MB)
     left = memory.Budget(resident + 500 * memory.MB).reserve(100 * memory.MB, "a test")
     assert left == pytest.approx(500 * memory.MB, rel=0.1)
