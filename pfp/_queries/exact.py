@@ -17,7 +17,7 @@ from pfp._patterns.patterns import PatternBatch, read_patterns
 from pfp._queries.lines import Names, bed_lines, join_names, number_lines
 from pfp._search.hits import Found, Places
 from pfp._search.searcher import Searcher
-from pfp._system.output import open_outputs
+from pfp._system.output import open_text_outputs
 from pfp._system.stats import Stats
 from pfp._system.threads import ordered_map
 
@@ -95,7 +95,7 @@ def _answering(
     query: Query, stats: Stats, *, locate: bool
 ) -> Iterator[tuple[Searcher, Iterator[tuple[PatternBatch, Found]], BinaryIO]]:
     paths = [query.output, query.stats or os.devnull]
-    with open_outputs(paths, [query.index, query.patterns]) as (stream, report):
+    with open_text_outputs(paths, [query.index, query.patterns], query.threads) as (stream, report):
         with stats.phase("load"):
             searcher = Searcher.read(query.index)
             searcher.warm_up(locate=locate)

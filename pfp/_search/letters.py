@@ -9,7 +9,7 @@ import numpy as np
 from pfp._base.errors import PfpError
 from pfp._base.types import Bytes, Ints
 from pfp._index.files import IndexFile
-from pfp._model.alphabet import AMINO_ACIDS_ONLY, reverse_complement
+from pfp._model.alphabet import AMINO_ACIDS_ONLY, is_rna, reverse_complement
 
 log = logging.getLogger(__name__)
 _T, _U = b"TU"
@@ -55,10 +55,18 @@ class Letters:
             yield self._table(_U), has_t | has_u
             yield self._table(), has_t & has_u
 
-    def other_strand(self, symbols: Bytes) -> Bytes:
+    def require_other_strand(self) -> None:
         if self._is_protein:
-            raise PfpError(f"{self._name}: it holds protein, which has no other strand to search")
+            raise PfpError(f"{self._name}: it holds protein, which has no other strand")
+
+    def other_strand(self, symbols: Bytes) -> Bytes:
+        self.require_other_strand()
         return reverse_complement(symbols)
+
+    def stored_other_strand(self, letters: bytes) -> bytes:
+        """That of letters from the index, with U if they are RNA."""
+        rna = is_rna(letters, otherwise=self._fourth == [_U])
+        return reverse_complement(np.frombuffer(letters, np.uint8), rna=rna).tobytes()
 
     @cached_property
     def for_reads(self) -> Bytes:

@@ -8,7 +8,7 @@ import numpy as np
 
 from pfp._base.errors import PfpError
 from pfp._base.types import Bytes, Ints, StrPath
-from pfp._index.checkpoints import read_text
+from pfp._index.checkpoints import read_ranges
 from pfp._index.files import IndexFile
 from pfp._search.backward import Matches, search
 from pfp._search.hits import Found, Locator
@@ -116,24 +116,66 @@ class Searcher:
             raise PfpError(f"{self.index.stored.name}: no record is named {name!r}; it has {known}")
         return self.records[name]
 
-    def extract(self, record: int, start: int, end: int) -> Iterator[Bytes]:
+    def require_within(self, record: int, start: int, end: int) -> None:
         if not 0 <= start <= end <= self.lengths[record]:
             raise PfpError(
-                f"{self.index.stored.name}: the range is not within {self.names[record]}, "
-                f"which has {self.lengths[record]:,} symbols"
+                f"{self.index.stored.name}: the range is {'reversed, so ' * (start > end)}"
+                f"not within {self.names[record]}, which has {self.lengths[record]:,} symbols"
             )
-        offset = int(self._offsets[record])
-        return self._read(offset + start, offset + end)
+
+    def extract(self, record: int, start: int, end: int, threads: int = 1) -> Iterator[Bytes]:
+        """A range of a record, counted from 0 and without its end, in chunks."""
+        self.require_within(record, start, end)
+        return self._read(np.array([record]), np.array([start]), np.array([end]), threads)
+
+    def extract_many(
+        self,
+        records: Ints,
+        starts: Ints,
+        ends: Ints,
+        reverse: Ints | None = None,
+        threads: int = 1,
+    ) -> Iterator[bytes]:
+        """The symbols of each range, or where `reverse` is true those of its other strand.
+
+        Ranges may come in any order. Near ones share a walk, so ask for all in one call.
+        """
+        records, starts, ends = (np.asarray(part, np.int64) for part in (records, starts, ends))
+        is_outside = (starts < 0) | (starts > ends) | (ends > self.lengths[records])
+        for first in np.flatnonzero(is_outside)[:1]:
+            self.require_within(records[first], starts[first], ends[first])
+        sequences = _cut(self._read(records, starts, ends, threads), (ends - starts).tolist())
+        if reverse is None or not np.any(reverse):
+            return sequences
+        self.letters.require_other_strand()
+        return (
+            self.letters.stored_other_strand(sequence) if is_reverse else sequence
+            for sequence, is_reverse in zip(sequences, reverse, strict=True)
+        )
 
     @cached_property
     def _offsets(self) -> Ints:
         return self.index.catalog.record_offsets()
 
-    def _read(self, start: int, end: int) -> Iterator[Bytes]:
-        self.index.stored.require_unchanged()
-        for chunk in read_text(self.index.ranks, self.index.checkpoints, start, end):
-            self.index.stored.require_unchanged()
+    def _read(self, records: Ints, starts: Ints, ends: Ints, threads: int) -> Iterator[Bytes]:
+        index, offsets = self.index, self._offsets[records]
+        index.stored.require_unchanged()
+        ranges = offsets + starts, offsets + ends
+        for chunk in read_ranges(index.ranks, index.checkpoints, *ranges, threads):
+            index.stored.require_unchanged()
             yield chunk
+
+
+def _cut(chunks: Iterator[Bytes], lengths: list[int]) -> Iterator[bytes]:
+    """The chunks' symbols as consecutive strings of these lengths."""
+    unread = memoryview(b"")
+    for missing in lengths:
+        pieces = []
+        while missing > len(unread):
+            pieces.append(unread)
+            missing, unread = missing - len(unread), next(chunks).data
+        yield b"".join([*pieces, unread[:missing]])
+        unread = unread[missing:]
 
 
 def _for_kernels(symbols: Bytes, offsets: Ints) -> tuple[Bytes, Ints]:
