@@ -14,8 +14,8 @@ import numpy as np
 from race import PFP, Entry, digest_of, race, require
 
 import pfp
+from pfp._benchmark.patterns import draw_patterns
 from pfp._pipeline.convert import describe_file
-from pfp._study.patterns import draw_patterns
 
 _PATTERNS, _LENGTH = 100_000, 100
 

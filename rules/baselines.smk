@@ -19,7 +19,7 @@ rule simplebwt:
         budget=untracked(study.memory_budget),
         fits=lambda wildcards: study.fits_simplebwt(collection_of(wildcards)),
         protocol=PROTOCOL,
-        overlap=study.config["overlap"],
+        overlap=plan.config["overlap"],
     shell:
         "pfp study baseline {input.collection:q} --memory-budget {params.budget}"
         " {params.protocol} -o {output:q} 2> {log:q}"
@@ -48,7 +48,7 @@ rule peer:
             Run(collection_of(wildcards), wildcards.peer)
         ),
         protocol=PROTOCOL,
-        overlap=study.config["overlap"],
+        overlap=plan.config["overlap"],
     shell:
         "pfp study peer {wildcards.peer} {input.collection:q} {params.arguments:q}"
         " --baseline {input.baseline:q} {params.protocol} -o {output:q} 2> {log:q}"

@@ -15,7 +15,7 @@ rule build:
         "logs/{dataset}/build.{kind}.log",
     conda:
         "../envs/pfp.yaml"
-    threads: study.config["threads"]
+    threads: plan.config["threads"]
     resources:
         mem_mb=mem_mb("build"),
         runtime=runtime("build"),
@@ -24,7 +24,7 @@ rule build:
         arguments=whole_arguments,
         options=build_options,
         setting=untracked(BUILD_SETTING),
-        edition=whole_edition,
+        fingerprint=whole_fingerprint,
     shell:
         "pfp {params.command} {params.arguments:q} {params.options} {params.setting}"
         " -t {threads} -o {output:q} 2> {log:q}"
@@ -48,7 +48,7 @@ rule publish:
     params:
         # The files before this one are temporary, so only these two are sure to show a change.
         options=build_options,
-        edition=whole_edition,
+        fingerprint=whole_fingerprint,
     shell:
         "(rm -f {output:q}.verified && mv {input:q} {output:q}) 2> {log:q}"
 

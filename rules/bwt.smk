@@ -37,7 +37,7 @@ rule bwt:
         runtime=runtime("build", measured=True),
     params:
         protocol=PROTOCOL,
-        overlap=study.config["overlap"],
+        overlap=plan.config["overlap"],
     shell:
         "pfp study build pfbwt {input.collection:q} -w {wildcards.w} -p {wildcards.p}"
         " {params.protocol} --keep {output.bwt:q} -o {output.record:q} 2> {log:q}"

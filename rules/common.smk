@@ -6,11 +6,15 @@ import sys
 from pathlib import Path
 
 import snakemake
-from snakemake.settings.types import DeploymentMethod
 
 from pfp import PfpError
-from pfp._study import estimates
-from pfp._study.builds import (
+from pfp._benchmark.estimates import baseline_need, peer_need
+from pfp._benchmark.peers import PEERS
+from pfp._benchmark.runs import Run, Subset
+from pfp._benchmark.study import Study
+from pfp._benchmark.tables import COLUMNS
+from pfp._workflow import estimates
+from pfp._workflow.builds import (
     INPUTS,
     KINDS,
     TOOLS,
@@ -18,47 +22,44 @@ from pfp._study.builds import (
     setting_note,
     shard_setting,
 )
-from pfp._study.config import checked_config, refuse_altered_names
-from pfp._study.datasets import FOR_EXPORT, flags
-from pfp._study.layout import RUNS, Collection, Run
-from pfp._study.measure import LAUNCH
-from pfp._study.peers import PEERS
-from pfp._study.plan import Study
-from pfp._study.project import config_schema, with_demo_files
-from pfp._study.tables import COLUMNS
+from pfp._workflow.config import checked_config, refuse_altered_names
+from pfp._workflow.datasets.base import FOR_EXPORT
+from pfp._workflow.flags import flags
+from pfp._workflow.launching import LAUNCH
+from pfp._workflow.layout import RUNS
+from pfp._workflow.plan import Plan
+from pfp._workflow.project import config_schema, with_demo_files
 
 
 def given_config():
     """A deployed project has merged the demo into a config that should replace it."""
-    typed = workflow.config_settings.overwrite_config
-    is_whole = config is workflow.modifier_stack[0].globals["config"]
-    return with_demo_files(typed if is_whole and "datasets" in typed else config)
+    replaces = HAS_WHOLE_CONFIG and "datasets" in TYPED_CONFIG
+    return with_demo_files(TYPED_CONFIG if replaces else config)
 
 
-# A module's `prefix` or `replace_prefix` moves this folder.
-RESULTS = Path(workflow.modifier.path_modifier.replace_prefix("results/"))
 try:
-    if workflow.is_main_process:
-        refuse_altered_names(workflow.configfiles)
-    study = Study(checked_config(given_config(), config_schema()), RESULTS)
-    if workflow.is_main_process:
-        study.check_inputs()
+    if IS_MAIN_PROCESS:
+        refuse_altered_names(CONFIG_FILES)
+    plan = Plan(checked_config(given_config(), config_schema()), RESULTS)
+    study = Study(plan)
+    if IS_MAIN_PROCESS:
+        plan.check_inputs()
+        study.check_settings()
 except PfpError as error:
     sys.exit(f"Error: {error}")
 
 # In a rule, `pfp` is the package that planned the run, so it need not be on PATH.
-uses_conda = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
-launcher = shlex.join(["python" if uses_conda else sys.executable, *LAUNCH])
+launcher = shlex.join(["python" if USES_CONDA else sys.executable, *LAUNCH])
 # The prefix is shared by all modules, so a rule that reads other results sets this itself too.
 IN_RESULTS = f"PFP_STUDY_RESULTS={shlex.quote(str(RESULTS))}"
 shell.prefix('set -euo pipefail; export {IN_RESULTS}; pfp() {{ {launcher} "$@"; }}; ')
 
-PROTOCOL = flags(threads=study.config["threads"], repeats=study.config["repeats"])
-BUILD_SETTING = ["-w", study.config["w"], "-p", study.config["p"]]
+PROTOCOL = flags(threads=plan.config["threads"], repeats=plan.config["repeats"])
+BUILD_SETTING = ["-w", plan.config["w"], "-p", plan.config["p"]]
 TABLES = [f"results/tables/{name}.tsv" for name in COLUMNS]
 FIGURES = expand(
     "results/figures/{name}.{kind}",
-    name=study.config["experiments"],
+    name=plan.config["experiments"],
     kind=["svg", "png"],
 )
 
@@ -79,12 +80,12 @@ wildcard_constraints:
 
 
 def dataset_of(wildcards):
-    dataset = study.datasets[wildcards.dataset]
+    dataset = plan.datasets[wildcards.dataset]
     return dataset.for_export() if wildcards.get("text") else dataset
 
 
 def collection_of(wildcards):
-    return Collection(wildcards.dataset, wildcards.size)
+    return Subset(wildcards.dataset, wildcards.size)
 
 
 def whole_arguments(wildcards):
@@ -96,7 +97,7 @@ def whole_needs(wildcards):
 
 
 def build_options(wildcards):
-    return study.builds.options(wildcards.kind)
+    return plan.builds.options(wildcards.kind)
 
 
 def parsed_dataset_of(wildcards):
@@ -105,13 +106,16 @@ def parsed_dataset_of(wildcards):
 
 
 def setting_of_shards(wildcards):
-    return shard_setting(parsed_dataset_of(wildcards), study.setting)
+    return shard_setting(parsed_dataset_of(wildcards), plan.setting)
 
 
 def note_of_setting(wildcards):
     """The command with which a sharded build ends."""
     dataset = parsed_dataset_of(wildcards)
-    words = [dataset.edition(dataset.whole), *map(str, setting_of_shards(wildcards))]
+    words = [
+        dataset.fingerprint(dataset.whole),
+        *map(str, setting_of_shards(wildcards)),
+    ]
     return f"echo {shlex.join(words)} > {shlex.quote(str(setting_note(dataset)))}"
 
 
@@ -119,8 +123,8 @@ def download_of(wildcards):
     return f"results/downloads/{wildcards.key}/{wildcards.name}"
 
 
-def whole_edition(wildcards):
-    return dataset_of(wildcards).edition(dataset_of(wildcards).whole)
+def whole_fingerprint(wildcards):
+    return dataset_of(wildcards).fingerprint(dataset_of(wildcards).whole)
 
 
 def untracked(value):
@@ -133,9 +137,9 @@ def untracked(value):
 
 def measured_threads(wildcards):
     """On one machine, a measured job holds every core, so that nothing runs beside it."""
-    if workflow.local_exec and not workflow.remote_exec and not study.config["overlap"]:
-        return workflow.resource_settings.cores or 1
-    return study.config["threads"]
+    if is_one_machine() and not plan.config["overlap"]:
+        return given_cores()
+    return plan.config["threads"]
 
 
 def shape_of(wildcards, input):
@@ -160,11 +164,11 @@ def need_of(work, wildcards, input):
         return estimates.file_need(work, input)
     shape = shape_of(wildcards, input)
     if work == "baseline":
-        return estimates.baseline_need(shape, study.memory_budget)
+        return baseline_need(shape, study.memory_budget)
     if work == "peer":
-        limit = study.config["peers"][wildcards.peer]["time_limit_seconds"]
-        return estimates.peer_need(shape, study.memory_budget, limit)
-    return estimates.need(work, shape, int(wildcards.get("p", study.setting.p)))
+        limit = plan.config["peers"][wildcards.peer]["time_limit_seconds"]
+        return peer_need(shape, study.memory_budget, limit)
+    return estimates.need(work, shape, int(wildcards.get("p", plan.setting.p)))
 
 
 def mem_mb(work):
@@ -176,7 +180,7 @@ def mem_mb(work):
 
 def runtime(work, measured=False):
     def estimate(wildcards, input, attempt):
-        repeats = study.config["repeats"] if measured else 1
+        repeats = plan.config["repeats"] if measured else 1
         return need_of(work, wildcards, input).minutes(attempt, repeats)
 
     return estimate

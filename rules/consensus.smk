@@ -35,7 +35,8 @@ rule collection:
     params:
         recipe=lambda wildcards: study.recipe(
             collection_of(wildcards),
-            edition=dataset_of(wildcards).edition(wildcards.size),
+            # Under another key, every existing measurement would be out of date.
+            edition=dataset_of(wildcards).fingerprint(wildcards.size),
         ),
     shell:
         "pfp study collection -o {output:q} <<< {params.recipe:q} 2> {log:q}"

@@ -17,7 +17,7 @@ rule export:
         "logs/{dataset}/build.{export}.log",
     conda:
         "../envs/pfp.yaml"
-    threads: study.config["threads"]
+    threads: plan.config["threads"]
     resources:
         mem_mb=mem_mb("export"),
         runtime=runtime("export"),
@@ -25,7 +25,7 @@ rule export:
         tool=lambda wildcards: TOOLS[wildcards.export],
         arguments=whole_arguments,
         setting=untracked(BUILD_SETTING),
-        edition=whole_edition,
+        fingerprint=whole_fingerprint,
     shell:
         "mkdir {output:q}; pfp export {params.tool} {params.arguments:q} {params.setting}"
         " -t {threads} -o {output:q}/{wildcards.dataset}.{wildcards.export}"
@@ -50,7 +50,7 @@ rule publish_ropebwt3:
     params:
         folder=untracked(str(RESULTS / "build")),
         name="{dataset}.fmd",
-        edition=whole_edition,
+        fingerprint=whole_fingerprint,
     shell:
         PUBLISH_EXPORT
 
@@ -73,7 +73,7 @@ rule publish_movi:
     params:
         folder=untracked(str(RESULTS / "build")),
         name="{dataset}.movi",
-        edition=whole_edition,
+        fingerprint=whole_fingerprint,
     shell:
         PUBLISH_EXPORT
 
@@ -89,7 +89,7 @@ rule verify_export:
         "logs/{dataset}/verify.{export}.log",
     conda:
         "../envs/pfp.yaml"
-    threads: study.config["threads"]
+    threads: plan.config["threads"]
     resources:
         mem_mb=mem_mb("verify export"),
         runtime=runtime("verify export"),

@@ -17,9 +17,9 @@ rule fetch_file:
     params:
         results=untracked(IN_RESULTS),
         arguments=untracked(
-            lambda wildcards: study.download_arguments(download_of(wildcards))
+            lambda wildcards: plan.download_arguments(download_of(wildcards))
         ),
-        edition=lambda wildcards: study.download_edition(download_of(wildcards)),
+        fingerprint=lambda wildcards: plan.download_fingerprint(download_of(wildcards)),
     shell:
         "{params.results} pfp study download {params.arguments:q} -o {output.file:q}"
         " 2> {log:q}"
@@ -67,11 +67,13 @@ rule fetch_genomes:
         ),
         service=untracked(
             flags(
-                cache=study.config.get("download_cache"),
-                ncbi_url=study.config["ncbi_url"],
+                cache=plan.config.get("download_cache"),
+                ncbi_url=plan.config["ncbi_url"],
             )
         ),
-        edition=lambda wildcards: dataset_of(wildcards).batch_edition(wildcards.rows),
+        fingerprint=lambda wildcards: dataset_of(wildcards).batch_fingerprint(
+            wildcards.rows
+        ),
     shell:
         "{params.results} pfp study genomes --rows {wildcards.rows} {params.service:q}"
         " -o {output.paths:q} <<< {params.dataset:q} 2> {log:q}"
@@ -94,7 +96,7 @@ rule checksums:
     params:
         results=untracked(IN_RESULTS),
         arguments=lambda wildcards: dataset_of(wildcards).checksum_arguments(),
-        editions=lambda wildcards: dataset_of(wildcards).source_editions(),
+        fingerprints=lambda wildcards: dataset_of(wildcards).source_fingerprints(),
     shell:
         "{params.results} pfp study checksums {params.arguments:q} -o {output:q}"
         " 2> {log:q}"

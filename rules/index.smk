@@ -18,7 +18,7 @@ rule index:
         runtime=runtime("build", measured=True),
     params:
         protocol=PROTOCOL,
-        overlap=study.config["overlap"],
+        overlap=plan.config["overlap"],
     shell:
         "pfp study build rlfm_total {input.collection:q} -w {wildcards.w}"
         " -p {wildcards.p} {params.protocol} --keep {output.pfi:q}"
@@ -66,7 +66,7 @@ rule count:
         runtime=runtime("search", measured=True),
     params:
         protocol=PROTOCOL,
-        overlap=study.config["overlap"],
+        overlap=plan.config["overlap"],
     shell:
         "pfp study count {input.pfi:q} {input.patterns:q} {params.protocol}"
         " -o {output:q} 2> {log:q}"
@@ -91,7 +91,7 @@ rule stage:
         runtime=runtime("walk", measured=True),
     params:
         protocol=PROTOCOL,
-        overlap=study.config["overlap"],
+        overlap=plan.config["overlap"],
     shell:
         "pfp study stage {wildcards.stage} {input.bwt:q} {params.protocol}"
         " -o {output:q} 2> {log:q}"
@@ -113,7 +113,7 @@ rule direct_sampling:
         runtime=runtime("build", measured=True),
     params:
         protocol=PROTOCOL,
-        overlap=study.config["overlap"],
+        overlap=plan.config["overlap"],
     shell:
         "pfp study build direct {input.collection:q} -w {wildcards.w}"
         " -p {wildcards.p} {params.protocol} -o {output:q} 2> {log:q}"

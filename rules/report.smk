@@ -21,7 +21,7 @@ rule tables:
     params:
         results=untracked(IN_RESULTS),
         folder=subpath(output.provenance, parent=True),
-        config=lambda wildcards: json.dumps(study.config),
+        config=lambda wildcards: json.dumps(plan.config),
         version=snakemake.__version__,
     shell:
         "{params.results} pfp study tables {params.folder:q} --idle {input.idle:q}"
@@ -36,9 +36,9 @@ rule report:
     output:
         [
             captioned(f"results/figures/{name}.svg", name, "Figures")
-            for name in study.config["experiments"]
+            for name in plan.config["experiments"]
         ],
-        expand("results/figures/{name}.png", name=study.config["experiments"]),
+        expand("results/figures/{name}.png", name=plan.config["experiments"]),
         html=captioned("results/report.html", "page", "Report"),
     log:
         "logs/report.log",

@@ -1,6 +1,6 @@
 # A build spread over jobs: parse the shards, merge, sort, emit runs in parts, gather.
 
-SHARDS = study.config["shards"]
+SHARDS = plan.config["shards"]
 
 
 ruleorder: shard_gather > build
@@ -20,7 +20,7 @@ rule shard_parse:
         "logs/{dataset}{text}/parse.{shard}.log",
     conda:
         "../envs/pfp.yaml"
-    threads: study.config["threads"]
+    threads: plan.config["threads"]
     resources:
         mem_mb=mem_mb("parse"),
         runtime=runtime("parse"),
@@ -29,7 +29,9 @@ rule shard_parse:
             wildcards.shard
         ),
         setting=setting_of_shards,
-        edition=lambda wildcards: dataset_of(wildcards).shard_edition(wildcards.shard),
+        fingerprint=lambda wildcards: dataset_of(wildcards).shard_fingerprint(
+            wildcards.shard
+        ),
     shell:
         "pfp shard parse {params.arguments:q} -w {params.setting.w}"
         " -p {params.setting.p} -t {threads} -o {output:q} 2> {log:q}"
@@ -68,12 +70,12 @@ rule shard_sort:
         "logs/{dataset}/sort.log",
     conda:
         "../envs/pfp.yaml"
-    threads: study.config["threads"]
+    threads: plan.config["threads"]
     resources:
         mem_mb=mem_mb("sort"),
         runtime=runtime("sort"),
     params:
-        samples=flags(with_samples="pfi" in study.builds.kinds),
+        samples=flags(with_samples="pfi" in plan.builds.kinds),
     shell:
         "pfp shard sort {input:q} {params.samples} -t {threads} -o {output:q}"
         " 2> {log:q}"
@@ -89,7 +91,7 @@ rule shard_emit:
         "logs/{dataset}/emit.{part}of{parts}.log",
     conda:
         "../envs/pfp.yaml"
-    threads: study.config["threads"]
+    threads: plan.config["threads"]
     resources:
         mem_mb=mem_mb("emit"),
         runtime=runtime("emit"),
@@ -118,7 +120,7 @@ rule shard_gather:
     params:
         kind=lambda wildcards: flags(index=wildcards.kind == "pfi"),
         options=build_options,
-        edition=whole_edition,
+        fingerprint=whole_fingerprint,
         note=untracked(note_of_setting),
     shell:
         "pfp shard gather {input:q} {params.kind} {params.options} -o {output:q}"
@@ -135,7 +137,7 @@ rule export_part:
         "logs/{dataset}/export/emit.{part}of{parts}.{export}.log",
     conda:
         "../envs/pfp.yaml"
-    threads: study.config["threads"]
+    threads: plan.config["threads"]
     resources:
         mem_mb=mem_mb("export part"),
         runtime=runtime("export part"),
@@ -165,7 +167,7 @@ rule export_gather:
         mem_mb=mem_mb("merge"),
         runtime=runtime("gather"),
     params:
-        edition=whole_edition,
+        fingerprint=whole_fingerprint,
         note=untracked(note_of_setting),
     shell:
         "mkdir {output:q}; pfp export gather {input.parts:q} --from-parse {input.parse:q}"

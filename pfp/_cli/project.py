@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from pfp._study.project import write_project
+from pfp._workflow.project import write_project
 
 log = logging.getLogger(__name__)
 

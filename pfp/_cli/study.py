@@ -7,28 +7,32 @@ from typing import Annotated, Literal
 
 import typer
 
+from pfp._benchmark import steps
+from pfp._benchmark.collect import write_tables
+from pfp._benchmark.collection import describe
+from pfp._benchmark.measure import Limits
+from pfp._benchmark.patterns import write_patterns
+from pfp._benchmark.peer_terms import Terms, note_attempt
+from pfp._benchmark.peers import run_peer
+from pfp._benchmark.steps import Protocol
+from pfp._benchmark.study import Study
+from pfp._benchmark.tables import EXPERIMENTS
+from pfp._benchmark.verify import verify as verify_records
 from pfp._cli.options import InputOptions, ParsingOptions, with_groups
 from pfp._fetch.cache import cache_folder
 from pfp._pipeline.inputs import open_source
 from pfp._pipeline.parsing import collect
-from pfp._study import intake, steps
-from pfp._study.collect import write_tables
-from pfp._study.collection import describe
-from pfp._study.datasets import GenomeDataset
-from pfp._study.layout import RESULTS, Setting
-from pfp._study.measure import Limits, compile_kernels
-from pfp._study.patterns import write_patterns
-from pfp._study.peer_terms import Terms, note_attempt
-from pfp._study.peers import run_peer
-from pfp._study.plan import Study
-from pfp._study.steps import Protocol
-from pfp._study.tables import EXPERIMENTS, read_json, write_json
-from pfp._study.verify import verify as verify_records
 from pfp._system.memory import Budget
+from pfp._workflow import checksum_jobs
+from pfp._workflow.datasets.genome_lists import GenomeDataset
+from pfp._workflow.json_files import read_json, write_json
+from pfp._workflow.kernels import compile_kernels
+from pfp._workflow.layout import RESULTS, Setting
+from pfp._workflow.plan import Plan
 
 app = typer.Typer(help="Steps of the workflow. Its rules call these.", no_args_is_help=True)
 
-Collection = Annotated[Path, typer.Argument(help="A collection.json.")]
+CollectionFile = Annotated[Path, typer.Argument(help="A collection.json.")]
 PlainBwt = Annotated[Path, typer.Argument(help="A plain BWT.")]
 Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.")]
 W = Annotated[int, typer.Option("-w", min=1, help="Window length.")]
@@ -58,7 +62,7 @@ def checksums(
     output: Output,
 ) -> None:
     """Record the SHA-256 of files."""
-    intake.write_checksums(source, files, output)
+    checksum_jobs.write_checksums(source, files, output)
 
 
 @app.command()
@@ -69,7 +73,7 @@ def download(
     cache: Cache = None,
 ) -> None:
     """Download one file of a dataset."""
-    intake.download(url, checksum, cache_folder(cache), output)
+    checksum_jobs.download(url, checksum, cache_folder(cache), output)
 
 
 @app.command()
@@ -82,7 +86,7 @@ def genomes(
     """Fetch and list genomes of the dataset whose name and entry are on standard input."""
     name, entry = json.load(sys.stdin)
     batch = GenomeDataset(name, entry, RESULTS).batch(rows)
-    intake.list_genomes(batch, cache_folder(cache), ncbi_url, output)
+    checksum_jobs.list_genomes(batch, cache_folder(cache), ncbi_url, output)
 
 
 @app.command()
@@ -90,7 +94,7 @@ def mark(
     results: Annotated[list[Path], typer.Argument(help="What has been verified.")], output: Output
 ) -> None:
     """Record which bytes were verified."""
-    intake.write_mark(results, output)
+    checksum_jobs.write_mark(results, output)
 
 
 @app.command()
@@ -109,7 +113,7 @@ def survey(source: InputOptions, parsing: ParsingOptions, output: Output) -> Non
 
 
 @app.command()
-def sizes(collection: Collection, w: W, p: P, output: Output) -> None:
+def sizes(collection: CollectionFile, w: W, p: P, output: Output) -> None:
     """Record the sizes of the dictionary and the parse, under the paper's hash."""
     write_json(output, steps.parse_sizes(collection, Setting(w, p)))
 
@@ -117,7 +121,7 @@ def sizes(collection: Collection, w: W, p: P, output: Output) -> None:
 @app.command()
 def build(
     method: Annotated[Literal["pfbwt", "rlfm_total", "direct"], typer.Argument(help="The method.")],
-    collection: Collection,
+    collection: CollectionFile,
     w: W,
     p: P,
     threads: Threads,
@@ -132,7 +136,7 @@ def build(
 
 @app.command()
 def baseline(
-    collection: Collection,
+    collection: CollectionFile,
     memory_budget: MemoryBudget,
     threads: Threads,
     repeats: Repeats,
@@ -167,7 +171,7 @@ def stage(
 
 @app.command()
 def patterns(
-    collection: Collection,
+    collection: CollectionFile,
     number: Annotated[int, typer.Option(min=1, help="How many.")],
     length: Annotated[int, typer.Option(min=1, help="How long.")],
     seed: Annotated[int, typer.Option(min=0, help="Seed of their positions.")],
@@ -194,7 +198,7 @@ def peer(
     name: Annotated[
         Literal["bigbwt", "ropebwt3", "grlbwt", "bowtie"], typer.Argument(help="The peer.")
     ],
-    collection: Collection,
+    collection: CollectionFile,
     baseline: Annotated[Path, typer.Option(help="The record of `baseline`.")],
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each repeat.")],
     memory_budget: MemoryBudget,
@@ -229,7 +233,7 @@ def tables(
     snakemake_version: Annotated[str, typer.Option(help="For the provenance.")],
 ) -> None:
     """Collect the records into tables, for the checked config on standard input."""
-    write_tables(Study(json.load(sys.stdin)), read_json(idle), snakemake_version, folder)
+    write_tables(Study(Plan(json.load(sys.stdin))), read_json(idle), snakemake_version, folder)
 
 
 @app.command()

@@ -1,62 +1,21 @@
-"""Whether two measurements differ by more than their noise and the cost of starting pfp."""
+from pfp._benchmark.differences import (
+    ENOUGH_REPEATS,
+    NOISE,
+    NOISE_OF_FEW_TIMINGS,
+    Gap,
+    gap,
+    rise,
+    spread,
+    waiting,
+)
 
-from typing import NamedTuple
-
-from pfp._study.tables import Row
-
-NOISE = 0.05  # as a share of the smaller figure, even where the repeats agree more closely
-NOISE_OF_FEW_TIMINGS = 0.2
-ENOUGH_REPEATS = 3
-
-
-class Gap(NamedTuple):
-    amount: float  # one figure less the other
-    noise: float
-    start_up: float
-
-    @property
-    def is_clear(self) -> bool:
-        return abs(self.amount) > max(self.noise, self.start_up)
-
-    @property
-    def is_excess(self) -> bool:
-        """Whether the first figure is clearly the greater."""
-        return self.is_clear and self.amount > 0
-
-    @property
-    def shortfall(self) -> float:
-        """How many times the text must grow, at least, for the gap to pass the start-up cost.
-
-        No cost grows much faster than the text, and the noise may hide a gap of its own size.
-        """
-        return self.start_up / max(abs(self.amount), self.noise)
-
-
-def gap(row: Row, other: Row, column: str, idle: Row) -> Gap:
-    """Of one figure of two runs. `idle` has the figures of pfp on a few symbols."""
-    lower, upper = sorted((row, other), key=lambda run: run[column])
-    ranges = spread(lower, column)[1] - lower[column] + upper[column] - spread(upper, column)[0]
-    noise = max(ranges, NOISE * lower[column])
-    if column != "peak_bytes" and row["repeats"] < ENOUGH_REPEATS:
-        noise = max(noise, NOISE_OF_FEW_TIMINGS * lower[column], waiting(upper) * upper[column])
-    return Gap(row[column] - other[column], noise, idle.get(column, 0))
-
-
-def waiting(row: Row) -> float:
-    """The share of a run's time that it did not compute: it waited for a core or the disk."""
-    return max(0, 1 - row["cpu_seconds"] / row["seconds"]) if "cpu_seconds" in row else 0
-
-
-def rise(rows: list[Row], column: str, idle: Row) -> tuple[Row, Gap]:
-    """The nearest collection that the largest clearly exceeds, or else the smallest, and the gap.
-
-    A lone collection is compared with an idle pfp, as one of no genomes.
-    """
-    *smaller, largest = rows
-    gaps = [(row, gap(largest, row, column, idle)) for row in smaller or [idle | {"genomes": 0}]]
-    return next(((row, found) for row, found in reversed(gaps) if found.is_excess), gaps[0])
-
-
-def spread(row: Row, column: str) -> tuple[float, float]:
-    """The range of a figure over the repeats."""
-    return row.get(f"{column}_min") or row[column], row.get(f"{column}_max") or row[column]
+__all__ = [
+    "ENOUGH_REPEATS",
+    "NOISE",
+    "NOISE_OF_FEW_TIMINGS",
+    "Gap",
+    "gap",
+    "rise",
+    "spread",
+    "waiting",
+]

@@ -7,8 +7,8 @@ import pytest
 import yaml
 from oracles import bwt
 
-from pfp._study import steps
-from pfp._study.tables import write_json
+from pfp._benchmark import steps
+from pfp._workflow.json_files import write_json
 
 TEXT = b"GATTACAT!GATACAT!GATTAGATA"
 

@@ -3,7 +3,7 @@
 import pytest
 from report.made_up import collection, run
 
-from pfp._study.collect import _estimate_cost
+from pfp._benchmark.collect import _estimate_cost
 
 
 @pytest.mark.parametrize(

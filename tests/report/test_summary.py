@@ -5,7 +5,7 @@ from pathlib import Path
 
 from report import made_up
 
-from pfp._study.summary import summary
+from pfp._benchmark.summary import summary
 
 
 def test_each_method_is_shown_at_its_largest_with_the_statuses_of_the_docs(tmp_path):

@@ -8,10 +8,11 @@ from pathlib import Path
 import pytest
 import yaml
 
-from pfp._study.config import checked_config
-from pfp._study.plan import Study
-from pfp._study.project import config_schema, write_project
-from pfp._study.tables import read_table
+from pfp._benchmark.study import Study
+from pfp._benchmark.tables import read_table
+from pfp._workflow.config import checked_config
+from pfp._workflow.plan import Plan
+from pfp._workflow.project import config_schema, write_project
 
 
 class Project:
@@ -115,15 +116,7 @@ class Genomes:
 
 @pytest.fixture(scope="session")
 def new_project(tmp_path_factory):
-    kernel_notes = tmp_path_factory.mktemp("kernels")  # shared, to spare each a `pfp compile`
-
-    def new_project(name="project"):
-        project = Project(tmp_path_factory.mktemp("workflow") / name)
-        (project.folder / ".snakemake/pfp").mkdir(parents=True)
-        (project.folder / ".snakemake/pfp/kernels").symlink_to(kernel_notes)
-        return project
-
-    return new_project
+    return lambda name="project": Project(tmp_path_factory.mktemp("workflow") / name)
 
 
 @pytest.fixture
@@ -142,8 +135,9 @@ def plan(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def plan(config):
-        study = Study(checked_config(config, config_schema()))
-        study.check_inputs()
+        study = Study(Plan(checked_config(config, config_schema())))
+        study.plan.check_inputs()
+        study.check_settings()
         return study
 
     return plan

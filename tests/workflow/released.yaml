@@ -1,4 +1,4 @@
-# What the first release (8c0b0f9) promised of its workflow. Add to it, and change nothing.
+# What commits 8c0b0f9 and 768f769 promised of the workflow. Add to it, and change nothing.
 
 # Every config key, each with a value that shows what it does.
 config:
@@ -71,6 +71,40 @@ commands:
   - peer grlbwt
   - peer bowtie
 
+# The keys, values and paths that only 768f769 has.
+later:
+  config:
+    datasets:
+      listed: {genomes: "?.fa", prefix_names: true, description: null}
+      people: {reference: a.fa, vcf: [panel.vcf], bwt_sha256: {2: "abababababababababababababababababababababababababababababababab"}}
+    build:
+      datasets: [listed, people]
+      outputs: [index, ropebwt3, movi]
+      sample_distance: 5
+      compressed: true
+    experiments:
+      index: {collections: {people: [2, all]}}
+    window: 7
+    modulus: auto
+  commands:
+    - pfp index --prefix-names --sample-distance=5 --compressed -w 7 -p auto
+    - pfp export ropebwt3 --vcf=panel.vcf -w 7 -p auto
+    - pfp export movi --prefix-names
+    - export verify --against results/build/people.movi
+    - rlfm_total results/runs/people/all/collection.json -w 7 -p 100
+    - 'collection "bwt_sha256": "abababababababababababababababababababababababababababababababab",'
+  # With `shards: 2`.
+  paths:
+    - build/listed.fmd
+    - build/listed.fmd.ssa
+    - build/listed.fmd.len.gz
+    - build/listed.fmd.verified
+    - build/listed.movi
+    - build/listed.movi.verified
+    - inputs/people/checksums.tsv
+    - shards/listed/export/2.2-2.pfp
+    - shards/people/export/1of2.pfp
+
 defaults:
   given:
     datasets: {text: {file: text.txt}}
@@ -93,6 +127,7 @@ defaults:
     repeats: 1
     overlap: false
     memory_budget_gb: 16
+    ncbi_url: https://api.ncbi.nlm.nih.gov/datasets/v2
 
 # Under results/, for the config above with `verify: true` and `shards: 2`.
 paths:
@@ -141,6 +176,7 @@ tables:
     dataset:str genomes:int symbols:int method:str w:int p:int threads:int status:str repeats:int
     seconds:float seconds_min:float seconds_max:float cpu_seconds:float peak_bytes:int
     peak_bytes_min:int peak_bytes_max:int runs:int index_bytes:int count_microseconds:float note:str
+    compressed_bytes:int open_seconds:float open_peak_bytes:int
   extrapolation:
     dataset:str genomes:int symbols:int target_genomes:int factor:float seconds:float peak_bytes:int
     index_bytes:int

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pfp import PfpError
-from pfp._study.config import refuse_altered_names
-from pfp._study.layout import slug
+from pfp._workflow.config import refuse_altered_names
+from pfp._workflow.layout import slug
 
 BWT = "experiments: {bwt: {collections: {d: all}}}"
 FILE = "datasets: {d: {file: a.fa}}"
@@ -184,7 +184,7 @@ def test_a_folder_is_its_genomes(study):
 
 
 def test_shards_alone_ask_for_an_index_of_every_dataset(study):
-    assert "results/build/d.pfi" in study(FILE, "shards: 2").targets()
+    assert "results/build/d.pfi" in study(FILE, "shards: 2").plan.targets()
 
 
 def test_parsed_shards_keep_their_rows_as_the_list_grows(study):

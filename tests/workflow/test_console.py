@@ -7,7 +7,7 @@ import shutil
 import pytest
 from loopback import Loopback
 
-from pfp._study.messages import cause_in, distinct
+from pfp._workflow.messages import cause_in, distinct
 
 
 def test_a_good_an_idle_and_a_failed_run(project, genomes):

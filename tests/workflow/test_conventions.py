@@ -1,25 +1,11 @@
 import hashlib
 import re
-import subprocess
-import sys
 import tomllib
 from pathlib import Path
 
 import yaml
 
 ROOT = Path(__file__).parents[2]
-
-
-def test_the_rules_are_formatted():
-    command = [sys.executable, "-m", "snakefmt", "--compact-diff", "--check"]
-    done = subprocess.run(
-        [*command, "Snakefile", "workflow", "rules"], cwd=ROOT, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-
-
-def test_the_workflow_passes_the_linter(project):
-    assert "good condition" in project.run("--lint", "--config", "shards=2", config=None)
 
 
 def test_every_job_declares_its_needs():

@@ -6,11 +6,13 @@ import psutil
 import pytest
 
 from pfp import PfpError
-from pfp._study import measure, steps
-from pfp._study.estimates import Shape, baseline_need, need
-from pfp._study.measure import Limits, NoResult, Timing, time_command
-from pfp._study.tables import write_json
-from pfp._study.verify import verify
+from pfp._benchmark import measure, steps
+from pfp._benchmark.estimates import baseline_need
+from pfp._benchmark.measure import Limits, NoResult, Timing, time_command
+from pfp._benchmark.verify import verify
+from pfp._workflow import kernels
+from pfp._workflow.estimates import Shape, need
+from pfp._workflow.json_files import write_json
 
 MB = 10**6
 
@@ -62,17 +64,17 @@ def test_each_cpu_compiles_once_and_again_when_its_kernels_are_gone(tmp_path, mo
     compiled = []
 
     def compile_for_this_cpu(*_):
-        compiled.append(measure._cpu_facts()["flags"])
+        compiled.append(kernels.cpu_facts()["flags"])
         (tmp_path / "cache" / compiled[-1]).touch()
 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PFP_KERNEL_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr(measure, "run_pfp", compile_for_this_cpu)
+    monkeypatch.setattr(kernels, "run_pfp", compile_for_this_cpu)
     for flags in ("avx2", "avx2", "avx512", "avx2"):
-        monkeypatch.setattr(measure, "_cpu_facts", lambda flags=flags: {"flags": flags})
-        measure.compile_kernels()
+        monkeypatch.setattr(kernels, "cpu_facts", lambda flags=flags: {"flags": flags})
+        kernels.compile_kernels()
     (tmp_path / "cache/avx2").unlink()
-    measure.compile_kernels()
+    kernels.compile_kernels()
     assert compiled == ["avx2", "avx512", "avx2"]
 
 

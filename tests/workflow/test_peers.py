@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 from pfp import PfpError
-from pfp._study import peers
-from pfp._study.measure import Limits
-from pfp._study.patterns import draw_patterns
-from pfp._study.peers import PEERS, describe_peer, find_peer, run_peer
-from pfp._study.steps import Protocol
-from pfp._study.tables import write_json
+from pfp._benchmark import peers
+from pfp._benchmark.measure import Limits
+from pfp._benchmark.patterns import draw_patterns
+from pfp._benchmark.peers import PEERS, describe_peer, find_peer, run_peer
+from pfp._benchmark.steps import Protocol
+from pfp._workflow.json_files import write_json
 
 
 @pytest.fixture(scope="module")

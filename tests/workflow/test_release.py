@@ -1,8 +1,9 @@
-"""What the first release promised: its config keys, tables and paths, and the projects it wrote."""
+"""What the releases promised: their config keys, tables and paths, and the projects they wrote."""
 
 import io
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -13,35 +14,36 @@ import pytest
 import yaml
 
 import pfp
-from pfp._study.tables import COLUMNS
+from pfp._benchmark.tables import COLUMNS
 
 ROOT = Path(__file__).parents[2]
-FIRST_RELEASE = "8c0b0f9"
 RELEASED = yaml.safe_load(Path(__file__).with_name("released.yaml").read_text())
+BOTH = pytest.mark.parametrize("pins", [RELEASED, RELEASED["later"]], ids=["8c0b0f9", "768f769"])
 
 
 @pytest.fixture(scope="module")
 def dry_run(new_project, genomes):
-    """What Snakemake plans for the config that has every released key."""
+    """What Snakemake plans for a config of released keys."""
     project = new_project()
     for name in ("a.fa", "b.fa", "text.txt"):
         project.write(name, f">19\n{genomes.reference}\n")
     project.write("panel.vcf", genomes.panel(2)[0])
     project.write("sheet.csv", "path\na.fa\n")
 
-    def run(**changes):
-        project.configure(RELEASED["config"] | changes)
+    def run(config):
+        project.configure(config)
         return project.run("-n", "--printshellcmds")
 
     return run
 
 
-def test_every_config_key_keeps_its_meaning(dry_run):
-    printed = dry_run()
+@BOTH
+def test_every_config_key_keeps_its_meaning(dry_run, pins):
+    printed = dry_run(pins["config"])
     commands = [set(line.split()) for line in printed.splitlines() if "pfp " in line]
-    lost = [c for c in RELEASED["commands"] if not any(map(set(c.split()).issubset, commands))]
+    lost = [c for c in pins["commands"] if not any(map(set(c.split()).issubset, commands))]
     assert lost == []
-    assert "verify_build" not in printed
+    assert ("verify_build" in printed) == pins["config"]["build"].get("verify", True)
 
 
 def test_the_defaults_stay(plan):
@@ -55,11 +57,13 @@ def test_the_defaults_stay(plan):
     assert released_part(plan(given).config, filled) == filled
 
 
-def test_every_result_keeps_its_path(dry_run):
-    printed = dry_run(build=RELEASED["config"]["build"] | {"verify": True}, shards=2)
+@BOTH
+def test_every_result_keeps_its_path(dry_run, pins):
+    config = pins["config"]
+    printed = dry_run(config | {"build": config["build"] | {"verify": True}, "shards": 2})
     lines = (line.strip() for line in printed.splitlines())
     outputs = {word.rstrip(",") for line in lines if line[:7] == "output:" for word in line.split()}
-    paths = RELEASED["paths"] + [f"tables/{name}.tsv" for name in RELEASED["tables"]]
+    paths = pins["paths"] + [f"tables/{name}.tsv" for name in RELEASED["tables"]]
     assert [path for path in paths if f"results/{path}" not in outputs] == []
 
 
@@ -70,28 +74,65 @@ def test_a_table_keeps_its_columns_in_their_places(table):
     assert today[: len(released)] == released
 
 
-@pytest.fixture(scope="module")
-def old_project(new_project, tmp_path_factory):
-    """A project as the first release's own `pfp init` writes it."""
-    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("it needs the git history")
-    release = tmp_path_factory.mktemp("release")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extraction_filter = getattr(tarfile, "data_filter", None)
-        files.extractall(release)
-    project = new_project()
-    for part in ("config", "profiles", "resources"):
-        shutil.rmtree(project.folder / part)
-    (project.folder / "Snakefile").unlink()
-    subprocess.run([sys.executable, "-m", "pfp", "init", project.folder], cwd=release, check=True)
-    common = "rules/common.smk"
-    assert (project.folder / common).read_bytes() == (release / common).read_bytes()
-    return project
+@pytest.fixture
+def written_by(project, tmp_path):
+    """Make `project` what the `pfp init` of a commit writes. That commit is left in tmp_path."""
+
+    def written_by(commit):
+        archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
+        if archive.returncode:
+            stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+            stop("it needs the git history")
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extraction_filter = getattr(tarfile, "data_filter", None)
+            files.extractall(tmp_path)
+        shutil.rmtree(project.folder)
+        command = [sys.executable, "-m", "pfp", "init", project.folder]
+        subprocess.run(command, cwd=tmp_path, check=True)
+        config = "config/config.yaml"
+        assert (project.folder / config).read_bytes() == (tmp_path / config).read_bytes()
+        return project
+
+    return written_by
 
 
-def test_a_project_of_the_first_release_keeps_running(old_project, genomes):
-    project, results = old_project, old_project.folder / "results"
+def test_a_project_of_768f769_runs_with_its_own_rules_and_then_with_todays(
+    written_by, genomes, tmp_path
+):
+    project = written_by("768f769")
+    assert project.planned(config=None).keys() >= {"build", "bwt", "report"}
+    includes_todays_rules = (project.folder / "Snakefile").read_text()
+    for part in ("workflow", "rules", "envs"):
+        shutil.copytree(tmp_path / part, project.folder / part)
+    shutil.copy(tmp_path / "Snakefile", project.folder)
+
+    sequences = [genomes.relative() for _ in range(2)]
+    files = [project.write(f"{n}.fa", f">c{n}\n{sequences[n]}") for n in (0, 1)]
+    config = {
+        "datasets": {"g": {"genomes": files}, "f": {"file": files[0]}},
+        "build": {"datasets": ["g", "f"]},
+        "experiments": {"sweep": {"collections": {"g": "all"}, "w": 10, "p": 100}},
+    }
+    project.configure(config)
+    everything = config | {"build": {"datasets": ["g", "f"], "outputs": "movi"}, "shards": 2}
+    project.write("everything.json", json.dumps(everything))
+    assert project.planned(config="everything.json")["shard_parse"] == 4
+    assert "Result: results/build/g.pfi (verified)" in project.console()
+    assert pfp.Index.load(project.folder / "results/build/g.pfi").count(sequences[1]) == 1
+    assert {row["bwt_sha256"] for row in project.table("verification")} == {
+        genomes.digest(genomes.text(sequences))
+    }
+
+    project.write("Snakefile", includes_todays_rules)
+    printed = project.console()
+    assert "Result: results/build/g.pfi (verified)" in printed
+    assert not re.search(r"\] .*\b(build|bwt|simplebwt) dataset=", printed)
+
+
+def test_a_project_of_8c0b0f9_keeps_running_its_own_rules(written_by, genomes):
+    project = written_by("8c0b0f9")
+    assert (project.folder / "rules/common.smk").exists()
+    results = project.folder / "results"
     sequences = [genomes.relative() for _ in range(2)]
     vcf, haplotypes = genomes.panel(1)
     people = {"collections": {"people": [2]}}

@@ -8,8 +8,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from pfp._benchmark.tables import read_table
 from pfp._study.project import SNAKEFILE
-from pfp._study.tables import read_table
 
 MODULE = f"""
 module pfp:

@@ -11,8 +11,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from pfp._benchmark.tables import EXPERIMENTS
 from pfp._cli import main
-from pfp._study.tables import EXPERIMENTS
 
 PEOPLE = "=1+1; <script>alert('$x')</script>"
 MEASURED = {"bwt", "simplebwt", "peer", "index", "count", "stage", "direct_sampling", "idle"}

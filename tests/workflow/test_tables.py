@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pfp import PfpError, _study
-from pfp._study.tables import COLUMNS, read_table, write_table
+from pfp import PfpError, _benchmark
+from pfp._benchmark.tables import COLUMNS, read_table, write_table
 
 
 @given(st.text("ab=+-@'\" ;,\t\r\n<é1", min_size=1, max_size=6))
@@ -38,7 +38,7 @@ def test_a_table_saved_in_a_code_page_is_refused(tmp_path):
 
 
 def test_the_papers_percentages_follow_from_its_sizes():
-    rows = read_table(Path(_study.__file__).parent, "paper")
+    rows = read_table(Path(_benchmark.__file__).parent, "paper")
     sizes = {
         (row["dataset"], row["genomes"], row["w"], row["quantity"]): row["value"]
         for row in rows

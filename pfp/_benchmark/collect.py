@@ -6,13 +6,15 @@ from operator import itemgetter
 from pathlib import Path
 from statistics import median
 
-from pfp._study.differences import rise
-from pfp._study.layout import WHOLE, Collection, Run, slug
-from pfp._study.peers import BIGBWT_SETTING
-from pfp._study.plan import Study
-from pfp._study.provenance import provenance
-from pfp._study.steps import Record
-from pfp._study.tables import OK, Row, read_json, read_table, write_json, write_table
+from pfp._benchmark.differences import rise
+from pfp._benchmark.peers import BIGBWT_SETTING
+from pfp._benchmark.provenance import provenance
+from pfp._benchmark.runs import Run, Subset
+from pfp._benchmark.steps import Record
+from pfp._benchmark.study import Study
+from pfp._benchmark.tables import OK, Row, read_table, write_table
+from pfp._workflow.json_files import read_json, write_json
+from pfp._workflow.layout import WHOLE, slug
 
 _TARGET_GENOMES = 1000
 
@@ -70,7 +72,7 @@ def _spread(timings: list[Record]) -> Row:
     return row
 
 
-def _by_collection(study: Study, experiment: str) -> Iterator[tuple[Collection, list[Row]]]:
+def _by_collection(study: Study, experiment: str) -> Iterator[tuple[Subset, list[Row]]]:
     for collection, runs in groupby(study.runs(experiment), itemgetter(0)):
         yield collection, [_row(study, run) for run in runs]
 

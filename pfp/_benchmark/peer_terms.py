@@ -7,9 +7,10 @@ passing what it took. The rule's parameter is a number that grows whenever the r
 from pathlib import Path
 from typing import NamedTuple
 
-from pfp._study.measure import Limits
-from pfp._study.steps import Record, file_digest
-from pfp._study.tables import ABSENT, OUT_OF_MEMORY, TIMEOUT, read_json, write_json
+from pfp._benchmark.measure import Limits
+from pfp._benchmark.steps import Record, file_digest
+from pfp._benchmark.tables import ABSENT, OUT_OF_MEMORY, TIMEOUT
+from pfp._workflow.json_files import read_json, write_json
 
 
 class Terms(NamedTuple):

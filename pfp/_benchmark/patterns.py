@@ -8,8 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from pfp._base.errors import PfpError
 from pfp._base.types import Bytes
-from pfp._study.collection import write_text
-from pfp._study.measure import scratch_folder
+from pfp._benchmark.collection import write_text
+from pfp._benchmark.measure import scratch_folder
 from pfp._system.output import open_output
 
 _NEWLINE = ord("\n")

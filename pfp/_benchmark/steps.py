@@ -9,12 +9,14 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from pfp._base.errors import PfpError
-from pfp._study.collection import input_arguments, survey
-from pfp._study.estimates import simplebwt_bytes
-from pfp._study.layout import Setting
-from pfp._study.measure import NoResult, hardware, run_pfp, scratch_folder, time_command, time_pfp
-from pfp._study.tables import OK, SKIPPED, read_json
+from pfp._benchmark.collection import input_arguments, survey
+from pfp._benchmark.estimates import simplebwt_bytes
+from pfp._benchmark.measure import NoResult, hardware, scratch_folder, time_command, time_pfp
+from pfp._benchmark.tables import OK, SKIPPED
 from pfp._version import __version__
+from pfp._workflow.json_files import read_json
+from pfp._workflow.launching import run_pfp
+from pfp._workflow.layout import Setting
 
 log = logging.getLogger(__name__)
 

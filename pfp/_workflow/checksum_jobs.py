@@ -1,4 +1,4 @@
-"""The jobs that take inputs in: each finds their SHA-256, and notes them in the ledger."""
+"""The jobs that find the SHA-256 of files. Those of inputs are noted in the manifest."""
 
 import os
 import shutil
@@ -11,36 +11,36 @@ from pfp._fetch.genomes import fetch_genomes, fetch_url
 from pfp._fetch.sheets import Genome
 from pfp._inputs.paths import path_list_line
 from pfp._net.locations import redacted
-from pfp._study.files import shown
-from pfp._study.layout import RESULTS, portable
-from pfp._study.ledger import Ledger
 from pfp._system.output import open_output, open_outputs
+from pfp._workflow.files import shown
+from pfp._workflow.layout import RESULTS, portable
+from pfp._workflow.manifest import Manifest
 
 _DOWNLOADS_AT_ONCE = 4
 
 
 def download(url: str, checksum: str | None, cache: Path, output: Path) -> None:
     """Copy the file from the cache to `output`, and write OUTPUT.sha256."""
-    ledger = Ledger(RESULTS)
-    ledger.look(url)
+    manifest = Manifest(RESULTS)
+    manifest.look(url)
     with open_outputs([output, f"{output}.sha256"]) as (copy, record):
         file = fetch_url(cache, url, checksum, show_progress=False)
         with file.path.open("rb") as cached:
             shutil.copyfileobj(cached, copy)
         record.write(_sha256sum_line(file.sha256, output.name))
-        ledger.note(url, file)
+        manifest.note(url, file)
 
 
 def list_genomes(genomes: Sequence[Genome], cache: Path, ncbi_url: str, output: Path) -> None:
     """Write the files of `pfp fetch genomes`, with paths that hold when the project moves."""
-    ledger = Ledger(RESULTS)
+    manifest = Manifest(RESULTS)
     for genome in genomes:
-        ledger.look(genome.source)
+        manifest.look(genome.source)
     files = fetch_genomes(genomes, cache, ncbi_url, _DOWNLOADS_AT_ONCE)
     with open_outputs([output, f"{output}.tsv"]) as (paths, record):
         rows = []
         for genome, file in zip(genomes, files, strict=True):
-            ledger.note(genome.source, file)
+            manifest.note(genome.source, file)
             paths.write(path_list_line(portable(file.path), genome.given_name))
             size = str(file.path.stat().st_size)
             rows.append((genome.name, shown(genome.source), file.sha256, size))
@@ -49,13 +49,13 @@ def list_genomes(genomes: Sequence[Genome], cache: Path, ncbi_url: str, output: 
 
 def write_checksums(sources: Iterable[str], paths: Iterable[Path], output: Path) -> None:
     """The two columns that the record of a list of genomes has too."""
-    ledger = Ledger(RESULTS)
+    manifest = Manifest(RESULTS)
     rows = []
     for source, path in zip(sources, paths, strict=True):
         name = str(path.absolute())
-        known = ledger.look(name).sha256
+        known = manifest.look(name).sha256
         file = HashedFile(path, known) if known else HashedFile.read(path)
-        ledger.note(name, file)
+        manifest.note(name, file)
         rows.append((redacted(source), file.sha256))
     with open_output(output) as stream:
         write_tsv(stream, ("source", "sha256"), rows)

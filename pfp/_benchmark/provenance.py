@@ -8,14 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from pfp._base.cells import from_cell
+from pfp._benchmark.peers import describe_peer
+from pfp._benchmark.steps import Record
+from pfp._benchmark.study import Study
+from pfp._benchmark.tables import Row
 from pfp._net.locations import redacted
-from pfp._study.files import shown
-from pfp._study.messages import distinct
-from pfp._study.peers import describe_peer
-from pfp._study.plan import Study
-from pfp._study.steps import Record
-from pfp._study.tables import Row, read_json
 from pfp._version import __version__
+from pfp._workflow.files import shown
+from pfp._workflow.json_files import read_json
+from pfp._workflow.messages import distinct
 
 _LIBRARIES = ("numba", "llvmlite", "numpy", "pydivsufsort", "pysam")
 

@@ -8,11 +8,11 @@ from pathlib import Path
 import pytest
 from loopback import Loopback
 
+from pfp._benchmark.measure import Limits
+from pfp._benchmark.peer_terms import Terms, attempt_number, note_attempt
+from pfp._benchmark.runs import Run, Subset
 from pfp._fetch.checksums import HashedFile
-from pfp._study import intake
-from pfp._study.layout import Collection, Run
-from pfp._study.measure import Limits
-from pfp._study.peer_terms import Terms, attempt_number, note_attempt
+from pfp._workflow import checksum_jobs
 
 LONG_AGO = (10**9, 10**9)
 ENTRIES = {
@@ -42,19 +42,19 @@ def put(name, content):
 
 
 def take_in(dataset):
-    """Do what the first job does, and return the edition that the rules would record."""
-    edition = dataset.edition(dataset.whole)
+    """Do what the first job does, and return the fingerprint that the rules would record."""
+    fingerprint = dataset.fingerprint(dataset.whole)
     if dataset.kind == "genomes":
-        intake.list_genomes(dataset.genomes, Path("cache"), "http://127.0.0.1", Path("list"))
+        checksum_jobs.list_genomes(dataset.genomes, Path("cache"), "http://127.0.0.1", Path("list"))
     else:
         paths = [source.path for source in dataset.sources]
-        intake.write_checksums(paths, map(Path, paths), Path("checksums"))
-    return edition
+        checksum_jobs.write_checksums(paths, map(Path, paths), Path("checksums"))
+    return fingerprint
 
 
 @pytest.mark.parametrize("kind", ENTRIES)
 @pytest.mark.parametrize("seed", range(2))
-def test_an_edition_changes_when_the_bytes_do_and_only_then(dataset, kind, seed, monkeypatch):
+def test_a_fingerprint_changes_when_the_bytes_do_and_only_then(dataset, kind, seed, monkeypatch):
     chance = random.Random(seed)
     names = "a" if kind == "file" else "abc"
 
@@ -81,39 +81,39 @@ def test_an_edition_changes_when_the_bytes_do_and_only_then(dataset, kind, seed,
 
     for name in "abc":
         replace(name)
-    edition, before = take_in(dataset(kind)), contents()
+    fingerprint, before = take_in(dataset(kind)), contents()
     for _ in range(30):
         change = chance.choice(
             [replace, overwrite, swap, copy_the_project, download_again, os.utime]
         )
         change(chance.choice("abc"))
         planned = dataset(kind)
-        is_outdated = planned.edition(planned.whole) != edition
+        is_outdated = planned.fingerprint(planned.whole) != fingerprint
         assert is_outdated == (contents() != before), change.__name__
         if is_outdated:
-            edition, before = take_in(planned), contents()
+            fingerprint, before = take_in(planned), contents()
 
 
 def test_planning_reads_only_a_file_that_may_be_the_same_and_only_once(dataset, files_read):
     for name in "abc":
         put(name, name)
-    dataset("genomes").edition("3")
+    dataset("genomes").fingerprint("3")
     assert files_read == []
     take_in(dataset("genomes"))
     files_read.clear()
     put("a", "longer")
     os.utime("b")
     for _ in range(2):
-        dataset("genomes").edition("3")
+        dataset("genomes").fingerprint("3")
     assert files_read == ["b"]
 
 
 def test_a_collection_follows_only_its_own_genomes(dataset):
     for name in "abc":
         put(name, name)
-    before = [dataset("genomes").edition(size) for size in "12"]
+    before = [dataset("genomes").fingerprint(size) for size in "12"]
     put("b", "another")
-    one, two = (dataset("genomes").edition(size) for size in "12")
+    one, two = (dataset("genomes").fingerprint(size) for size in "12")
     assert (one == before[0], two == before[1]) == (True, False)
 
 
@@ -122,17 +122,17 @@ def test_the_loss_of_any_cache_that_a_list_points_into_is_noticed(plan, deleted)
     with Loopback() as server:
         config = {"datasets": {"d": {"genomes": server.add("a.fa", b">c\nACGT\n")}}, "shards": 1}
 
-        def edition():
-            return plan(config).datasets["d"].edition("1")
+        def fingerprint():
+            return plan(config).datasets["d"].fingerprint("1")
 
-        first = edition()
+        first = fingerprint()
         for cache in map(Path, ("old", "new")):
-            intake.list_genomes(
+            checksum_jobs.list_genomes(
                 plan(config).datasets["d"].genomes, cache, server.base, Path("list")
             )
-    assert edition() == first
+    assert fingerprint() == first
     shutil.rmtree(deleted)
-    assert edition() != first
+    assert fingerprint() != first
 
 
 OK = {"status": "ok", "timings": [{"seconds": 5, "peak_bytes": 500}]}
@@ -172,7 +172,7 @@ def test_a_peer_that_appears_is_measured(plan):
         "experiments": {"bwt": {"collections": {"d": "all"}}},
         "peers": {"bigbwt": {"path": "peer"}},
     }
-    run = Run(Collection("d", "all"), "bigbwt")
+    run = Run(Subset("d", "all"), "bigbwt")
     Path(run.record).parent.mkdir(parents=True)
     note_attempt(Path(run.record), Terms.of(None, None, Limits(1, 1)), 4, {"status": "absent"})
     assert (plan(config).peer_attempt(run), plan(config).absent_peers()) == (0, ["bigbwt"])

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from pfp._base.errors import PfpError
 from pfp._net.locations import is_accession, is_url, redacted
-from pfp._study.layout import portable
 from pfp._variants.vcf import Vcf
+from pfp._workflow.layout import portable
 
 _BESIDE_VCFS = (".tbi", ".csi", ".idx", ".md5", ".sha256")
 

@@ -1,7 +1,7 @@
 """Telling whether an input is still the file that the results were made from.
 
-Dates cannot tell: `mv`, `cp -p` and `tar` bring other files with older ones. So each input has an
-edition, a word that changes when its bytes do, and the rules carry it as a parameter. Jobs note
+Dates cannot tell: `mv`, `cp -p` and `tar` bring other files with older ones. So each input has a
+fingerprint, a word that changes when its bytes do, and the rules carry it as a parameter. Jobs note
 each file's SHA-256 and stamp here, and planning reads a file only if it has kept its size but not
 its stamp, as after a copy or a `touch`, and then only once.
 """
@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 from pfp._base.errors import PfpError
 from pfp._fetch.checksums import HashedFile
-from pfp._study.files import is_local
-from pfp._study.layout import fingerprint, portable
-from pfp._study.tables import read_json, write_json
+from pfp._workflow.files import is_local
+from pfp._workflow.json_files import read_json, write_json
+from pfp._workflow.layout import portable, short_hash
 
 FIRST_DOWNLOAD = ""
 
@@ -34,24 +34,24 @@ class Stamp(NamedTuple):
         return cls(facts.st_size, facts.st_mtime_ns, facts.st_ctime_ns, facts.st_ino)
 
 
-class Sighting(NamedTuple):
+class Entry(NamedTuple):
     """What a source was found to be: a file's stamp and SHA-256, or a download's cached copies."""
 
-    edition: str
+    fingerprint: str
     stamp: Stamp | None = None
     sha256: str | None = None
     copies: tuple[str, ...] = ()
 
 
-class Ledger:
+class Manifest:
     """One small file a source, so that jobs need no lock."""
 
     def __init__(self, results: Path) -> None:
-        self._folder = results / "inputs" / ".ledger"
-        self._seen: dict[str, Sighting] = {}
+        self._folder = results / "inputs" / ".ledger"  # the name that existing projects have
+        self._seen: dict[str, Entry] = {}
 
-    def look(self, source: str) -> Sighting:
-        """The source as it is at the first look, so that one run has one edition of it."""
+    def look(self, source: str) -> Entry:
+        """The source as it is at the first look, so that one run has one fingerprint of it."""
         if source not in self._seen:
             look = self._look_at_file if is_local(source) else self._look_at_download
             self._seen[source] = look(source)
@@ -65,36 +65,36 @@ class Ledger:
         else:  # older lists may point into another cache
             self._write(source, seen._replace(copies=tuple({*seen.copies, portable(file.path)})))
 
-    def _look_at_file(self, source: str) -> Sighting:
+    def _look_at_file(self, source: str) -> Entry:
         last, stamp = self._read(source), Stamp.of(source)
         if last and last.stamp == stamp:
             return last
         has_its_size = last and last.stamp and last.stamp.size == stamp.size
         if not (last and has_its_size and os.access(source, os.R_OK)):
             # Without the inode, which the nodes of a cluster may see differently.
-            return Sighting(fingerprint(stamp._replace(inode=0)), stamp)
+            return Entry(short_hash(stamp._replace(inode=0)), stamp)
         sha256 = HashedFile.read(Path(source)).sha256
-        now = Sighting(last.edition if sha256 == last.sha256 else sha256, stamp, sha256)
+        now = Entry(last.fingerprint if sha256 == last.sha256 else sha256, stamp, sha256)
         with suppress(OSError, PfpError):  # a read-only project can still be planned
             self._write(source, now)
         return now
 
-    def _look_at_download(self, source: str) -> Sighting:
-        """The cache never rewrites a copy, so only the loss of one makes a new edition."""
-        last = self._read(source) or Sighting(FIRST_DOWNLOAD)
+    def _look_at_download(self, source: str) -> Entry:
+        """The cache never rewrites a copy, so only the loss of one makes a new fingerprint."""
+        last = self._read(source) or Entry(FIRST_DOWNLOAD)
         is_whole = all(Path(copy).exists() for copy in last.copies)
-        return last if is_whole else Sighting(fingerprint(last.edition))
+        return last if is_whole else Entry(short_hash(last.fingerprint))
 
-    def _read(self, source: str) -> Sighting | None:
+    def _read(self, source: str) -> Entry | None:
         with suppress(FileNotFoundError, PfpError, TypeError):  # none, or a damaged one
-            edition, stamp, sha256, copies = read_json(self._entry(source))
-            return Sighting(edition, stamp and Stamp(*stamp), sha256, tuple(copies))
+            fingerprint, stamp, sha256, copies = read_json(self._path(source))
+            return Entry(fingerprint, stamp and Stamp(*stamp), sha256, tuple(copies))
         return None
 
-    def _write(self, source: str, sighting: Sighting) -> None:
+    def _write(self, source: str, entry: Entry) -> None:
         self._folder.mkdir(parents=True, exist_ok=True)
-        write_json(self._entry(source), sighting)
+        write_json(self._path(source), entry)
 
-    def _entry(self, source: str) -> Path:
+    def _path(self, source: str) -> Path:
         name = portable(Path(source).absolute()) if is_local(source) else source
-        return self._folder / f"{fingerprint(name)}.json"
+        return self._folder / f"{short_hash(name)}.json"

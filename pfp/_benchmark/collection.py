@@ -3,8 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from pfp._study.measure import compile_kernels, run_pfp, run_pfp_for_warnings, scratch_folder
-from pfp._study.tables import read_json, write_json
+from pfp._benchmark.measure import scratch_folder
+from pfp._workflow.json_files import read_json, write_json
+from pfp._workflow.kernels import compile_kernels
+from pfp._workflow.launching import run_pfp, run_pfp_for_warnings
 
 
 def describe(recipe: dict[str, Any], output: Path) -> None:

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pfp._base.errors import PfpError
-from pfp._study.steps import Record
-from pfp._study.tables import OK, WRONG_OUTPUT, read_json
+from pfp._benchmark.steps import Record
+from pfp._benchmark.tables import OK, WRONG_OUTPUT
+from pfp._workflow.json_files import read_json
 
 
 def verify(baseline_path: Path, paths: Sequence[Path]) -> dict[str, Record]:
