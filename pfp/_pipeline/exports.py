@@ -3,7 +3,7 @@
 import logging
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext
 from dataclasses import asdict, dataclass, replace
 from itertools import chain
 from pathlib import Path
@@ -30,7 +30,7 @@ from pfp._pipeline.settings import Settings
 from pfp._pipeline.shards import Shard, in_order
 from pfp._readers.detect import AS_TEXT
 from pfp._system.memory import Budget
-from pfp._system.output import open_outputs
+from pfp._system.output import open_outputs, output_folder
 from pfp._system.progress import progress
 from pfp._system.stats import Stats
 
@@ -225,7 +225,7 @@ def _open_files(
             )
     others = [job.kept_parse or os.devnull, job.stats or os.devnull]
     with (
-        _folder(None if files[""] == job.output else Path(job.output)),
+        nullcontext() if files[""] == job.output else output_folder(Path(job.output)),
         open_outputs([*files.values(), *others], inputs) as (*streams, kept, report),
     ):
         yield dict(zip(files, streams, strict=True)), kept, report
@@ -234,20 +234,3 @@ def _open_files(
             log.warning(
                 "%s is left from an earlier build: remove it unless the input is the same", stale
             )
-
-
-@contextmanager
-def _folder(path: Path | None) -> Iterator[None]:
-    """Make a folder if it is missing, and take it away again if it stays empty."""
-    if path is None or path.is_dir():
-        yield
-        return
-    try:
-        path.mkdir()
-    except OSError as error:
-        raise PfpError(f"{path}: cannot make this folder: {error.strerror}") from None
-    try:
-        yield
-    finally:
-        with suppress(OSError):
-            path.rmdir()

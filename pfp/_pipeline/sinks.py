@@ -17,6 +17,7 @@ from pfp._index.walks import suffix_array
 from pfp._model.options import positive
 from pfp._model.runs import Runs, concatenate
 from pfp._model.text import Catalog
+from pfp._system.memory import MB, Budget
 from pfp._system.output import open_outputs
 from pfp._system.progress import progress
 
@@ -37,6 +38,7 @@ class Outputs:
     sa: StrPath | None = None
     kept_parse: StrPath | None = None
     stats: StrPath | None = None
+    genome_stats: StrPath | None = None
 
     def __post_init__(self) -> None:
         if self.sample_distance is not None:
@@ -64,7 +66,7 @@ def beside(output: str, suffix: str) -> str:
 
 @contextmanager
 def open_sinks(outputs: Outputs, inputs: Iterable[StrPath]) -> Iterator["Sinks"]:
-    roles = ("bwt", "ssa", "esa", "sa", "kept_parse", "stats")
+    roles = ("bwt", "ssa", "esa", "sa", "kept_parse", "stats", "genome_stats")
     paths = {role: path for role in roles if (path := getattr(outputs, role)) is not None}
     with open_outputs(paths.values(), inputs) as streams:
         yield Sinks(outputs, dict(zip(paths, streams, strict=True)))
@@ -75,7 +77,17 @@ class Sinks:
     outputs: Outputs
     streams: dict[str, BinaryIO]  # by the name of their field in Outputs
 
-    def write(self, blocks: Iterable[Runs], catalog: Catalog) -> int:
+    def buffer_bytes(self, threads: int) -> int:
+        """The most memory that writing takes while the runs arrive."""
+        return 28 * MB
+
+    def write(
+        self,
+        blocks: Iterable[Runs],
+        catalog: Catalog,
+        threads: int = 1,
+        budget: Budget | None = None,
+    ) -> int:
         """Write all the maximal runs of a BWT to every output, and return their number."""
         for role in self.streams.keys() & {"ssa", "esa", "sa"}:
             require_five_bytes(catalog.n, self.streams[role].name)
