@@ -3,12 +3,9 @@
 import re
 from pathlib import PurePosixPath
 
+from pfp._inputs.packages import accession_of, is_listing
 from pfp._model.genomes import without_endings
-from pfp._net.locations import is_accession
 from pfp._readers.detect import is_named_like_sequences
-
-PACKAGE = "ncbi_dataset"
-PACKAGE_LISTING = "fetch.txt"  # of what a dehydrated package lacks
 
 _COMPRESSED = r"(?:\.(?:gz|bz2|xz|zst))?"
 _OUR_OUTPUTS = "bwt|rle|pfi|pfp|pfs|runs|sa|ssa|esa|dict|parse|occ|last|sai|json"
@@ -28,7 +25,15 @@ _GENE_PRODUCTS = re.compile(
     rf"|.*\.(?:pep|cds|cdna|ncrna)(?:\.all|\.abinitio)?\.fa){_COMPRESSED}",
     re.I | re.S,
 )
-_OTHER_FORM = re.compile(rf".*\.(2bit|gb|gbk|gbff|genbank|embl|gff3?){_COMPRESSED}", re.I | re.S)
+# Annotators and assemblers write one genome in several formats, side by side.
+_OTHER_FORM = re.compile(
+    r"(.*?)(?:_graph\w*(?=\.gfa))?\.(2bit|fsa|gb|gbk|gbf|gbff|genbank|embl|gfa|gff3?)"
+    + _COMPRESSED,
+    re.I | re.S,
+)
+_BY_PRODUCT = re.compile(
+    rf"(.*?)(?:\.hypotheticals)?\.(?:faa|ffn|frn|err|sqn|tbl|txt|png|svg){_COMPRESSED}", re.I | re.S
+)
 
 
 def may_hold_sequences(name: str) -> bool:
@@ -39,19 +44,29 @@ def may_hold_sequences(name: str) -> bool:
 def form_of(name: str) -> str:
     """The ending of a format that often repeats a FASTA file's sequences, or ""."""
     other = _OTHER_FORM.fullmatch(name)
-    return other[1].lower() if other else ""
+    return other[2].lower() if other else ""
 
 
-def accession_of(path: str) -> str | None:
-    """The assembly whose folder the file is in."""
-    folder = PurePosixPath(path).parent.name
-    return folder if is_accession(folder) else None
+def stem_of(name: str) -> str:
+    """What the names of one genome's files in several formats have in common."""
+    other = _OTHER_FORM.fullmatch(name)
+    return other[1] if other else without_endings(name)
 
 
-def is_virus_file(path: str) -> bool:
-    """Whether it is the one file in which NCBI's virus package keeps all its genomes."""
-    file = PurePosixPath(path)
-    return file.parent.parts[-2:] == (PACKAGE, "data") and without_endings(file.name) == "genomic"
+def each_genome_once(names: list[str]) -> list[str]:
+    """A folder's files without a genome's other formats and by-products. FASTA goes first."""
+    genomes = [name for name in names if not _BY_PRODUCT.fullmatch(name)]
+    forms: dict[str, str] = {}
+    for name in sorted(genomes, key=lambda name: (form_of(name) == "2bit", bool(form_of(name)))):
+        forms.setdefault(stem_of(name), form_of(name))
+    annotated = {stem_of(name) for name in genomes if is_named_like_sequences(name)}
+
+    def is_kept(name: str) -> bool:
+        if by_product := _BY_PRODUCT.fullmatch(name):
+            return by_product[1] not in annotated
+        return forms[stem_of(name)] == form_of(name)
+
+    return list(filter(is_kept, names))
 
 
 class GenomeChooser:
@@ -65,23 +80,27 @@ class GenomeChooser:
         file = PurePosixPath(path)
         if any(part.strip(".") and part.startswith((".", "__MACOSX")) for part in file.parts):
             return False
-        is_listing = file.parts[-2:] == (PACKAGE, PACKAGE_LISTING)
-        is_extra = is_listing or not may_hold_sequences(file.name)
-        if not (is_extra or _GENE_PRODUCTS.fullmatch(file.name) or self._is_repeat(file)):
+        if self._is_genome(file):
             return True
         self.skipped.append(file.name)
         return False
 
+    def would_miss(self, file: PurePosixPath) -> bool:
+        """Whether the file would be read if it were there. Ask after all that are there."""
+        is_fasta = not form_of(file.name) and not _GENE_PRODUCTS.fullmatch(file.name)
+        return is_named_like_sequences(file.name) and (is_fasta or self._is_genome(file))
+
     def nothing_found(self) -> str:
-        """Why no genome was found."""
-        if PACKAGE_LISTING in self.skipped:
-            return "the package is dehydrated; unzip it and run `datasets rehydrate`"
         return "it holds no genomes" + (f", only {some(self.skipped)}" if self.skipped else "")
+
+    def _is_genome(self, file: PurePosixPath) -> bool:
+        is_extra = is_listing(file.name) or not may_hold_sequences(file.name)
+        return not (is_extra or _GENE_PRODUCTS.fullmatch(file.name) or self._is_repeat(file))
 
     def _is_repeat(self, file: PurePosixPath) -> bool:
         if not is_named_like_sequences(file.name):
             return False
-        stem = "" if accession_of(str(file)) else without_endings(file.name)
+        stem = "" if accession_of(str(file)) else stem_of(file.name)
         form = form_of(file.name)
         return self._forms.setdefault(f"{file.parent}/{stem}", form) != form
 

@@ -10,8 +10,8 @@ from typing import Self
 from pfp._base.cells import as_cell, from_cell
 from pfp._base.errors import PfpError, UsageError
 from pfp._base.types import StrPath
-from pfp._inputs.choosing import is_virus_file
 from pfp._inputs.folders import files_in
+from pfp._inputs.packages import is_virus_file
 from pfp._model.genomes import Basis, Grouping
 from pfp._net.locations import file_name
 from pfp._readers.decoding import decode_name, line_blocks
@@ -71,8 +71,8 @@ def is_pipe(path: str) -> bool:
 def read_path_list(path: StrPath) -> list[str]:
     """Read paths or URLs, one a line, each perhaps followed by a tab and its genome's name.
 
-    Blank lines and those starting with "#" are skipped. The names may also be in a second such list
-    beside it, as `pfp fetch genomes` writes them, so that the first stays a list of paths alone.
+    Further columns, blank lines and those starting with "#" are skipped. The names may also be in a
+    second list beside it, as `pfp fetch genomes` writes them, so that the first has paths alone.
     """
     paths, beside = _read_lines(path), Path(f"{path}{NAMES_SUFFIX}")
     if not paths:
@@ -102,13 +102,15 @@ def path_list_line(path: StrPath, genome: str | None) -> bytes:
 
 
 def _listed(line: bytes, list_folder: Path) -> str:
-    whole = _locate(line, list_folder)
-    if b"\t" not in line or os.path.lexists(whole):
-        return whole
-    path, _, name = line.rpartition(b"\t")
-    cell = next(csv.reader([decode_name(name.strip())], delimiter="\t"))[0]
-    located = _locate(path.strip(), list_folder)
-    return NamedPath.of(located, from_cell(cell)) if cell.strip() else located
+    """The path is the first cell, unless a file exists whose own name holds the tabs."""
+    cells = line.split(b"\t")
+    for width in range(len(cells), 0, -1):
+        located = _locate(b"\t".join(cells[:width]).strip(b" "), list_folder)
+        if os.path.lexists(located):
+            break
+    rest = decode_name(b"\t".join(cells[width:]))
+    name = next(csv.reader([rest], delimiter="\t", skipinitialspace=True))[:1]
+    return NamedPath.of(located, from_cell(name[0].strip())) if "".join(name).strip() else located
 
 
 def _locate(line: bytes, list_folder: Path) -> str:

@@ -155,6 +155,8 @@ def _raw_chunks(stream: Stream) -> Iterator[Bytes]:
             raise PfpError(
                 f"{stream.label}: byte 0x00 at offset {offset + int(chunk.argmin())}; "
                 "a text cannot hold it, because it is the BWT's terminator"
+                + " (a BWT is given with --from-bwt)"
+                * stream.label.endswith(".bwt")
             )
         offset += size
         yield chunk

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 
 _ENDINGS = re.compile(
     r"(?<=.)(\.(fa|fas|fasta|fna|ffn|faa|frn|fsa|fsa_nt|mfa|fq|fastq|gb|gbk|gbff|genbank|embl"
-    r"|gff3?|2bit|txt))?(\.(gz|gzip|bgz|bgzf|xz|bz2|zst|zstd))?$",
+    r"|gff3?|gfa|2bit|txt))?(\.(gz|gzip|bgz|bgzf|xz|bz2|zst|zstd))?$",
     re.I,
 )
 # SAMPLE#HAPLOTYPE#contig, or SAMPLE#chr1. Any other "#" is as likely a sequencer's lane or barcode.

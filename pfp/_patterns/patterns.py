@@ -16,7 +16,7 @@ from pfp._patterns.pattern_sheets import find_layout, sheet_patterns
 from pfp._patterns.tables import mended_lines
 from pfp._readers.batches import Batch, whole_records
 from pfp._readers.decoding import decoded_blocks, decoded_head, line_blocks
-from pfp._readers.detect import refuse_impostor, sequence_kind
+from pfp._readers.detect import Kind, is_named_like_sequences, refuse_impostor, sequence_kind
 from pfp._readers.sequences import SEQUENCE_SYMBOLS, read_batches
 from pfp._readers.streams import HEAD_SIZE, Stream
 
@@ -74,7 +74,7 @@ def _read(stream: Stream, sequences: bool) -> Iterator[PatternBatch]:
     head = decoded_head(stream)
     if header := _PIZZA_CHILI.match(head):
         yield from map(_unnamed, _fixed_width(stream, int(header[1]), int(header[2])))
-    elif kind := sequence_kind(stream):
+    elif kind := _kind_of_records(stream):
         for batch in whole_records(_within_limit(read_batches(stream, kind), stream.label)):
             patterns = _of_records(batch)
             yield _cleaned(patterns) if sequences else patterns
@@ -84,6 +84,12 @@ def _read(stream: Stream, sequences: bool) -> Iterator[PatternBatch]:
             yield from _typed_sequences(stream, head)
         else:
             yield from (_unnamed(list(filter(None, lines))) for lines in _lines(stream))
+
+
+def _kind_of_records(stream: Stream) -> Kind | None:
+    """A sheet's row with the two primers of a gene called S looks like a segment of GFA."""
+    kind = sequence_kind(stream)
+    return None if kind is Kind.GFA and not is_named_like_sequences(stream.label) else kind
 
 
 def _within_limit(batches: Iterable[Batch], label: str) -> Iterator[Batch]:

@@ -1,66 +1,50 @@
-"""Sequences as Python holds them. Biopython's and pandas' types are known by what they offer."""
+"""The patterns that a Python user passes to a search, and their labels."""
 
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from pfp._base.errors import PfpError
 from pfp._patterns.cleaning import clean_pattern
+from pfp._readers.python_values import is_data_frame, is_open_file, letters_of, type_name
 
 _A_PATTERN = "a str, bytes, a Seq or a SeqRecord"
 
 
-def given_patterns(patterns: Any, *, sequences: bool) -> tuple[list[bytes], bool]:
-    """The patterns, cleaned if they are for `sequences`, and whether just one was given bare."""
-    one = letters_of(patterns)
-    listed = _several_patterns(patterns) if one is None else [one]
-    return list(map(clean_pattern, listed)) if sequences else listed, one is not None
+class LabelledPatterns(NamedTuple):
+    patterns: list[bytes]
+    labels: list[Any]  # a dict's keys, a Series' index, records' names, or else the patterns
+    is_one: bool  # whether a single pattern was given bare
 
 
-def letters_of(value: Any) -> bytes | None:
-    """The symbols of one sequence or record, or None if `value` is something else."""
-    if isinstance(value, str):
-        return value.encode(errors="surrogateescape")
-    if isinstance(value, bytes) or is_byte_array(value):
-        return bytes(value)
-    if isinstance(value, os.PathLike) or _is_table(value):  # a table has its labels as attributes
-        return None
-    if hasattr(value, "__bytes__"):
-        try:
-            return bytes(value)
-        except ValueError as error:  # a Seq may know only its length
-            raise PfpError(f"a {type_name(value)} has no letters: {error}") from None
-    held = getattr(value, "seq", getattr(value, "sequence", None))
-    return None if held is None else letters_of(held)
+def labelled_patterns(given: Any, *, sequences: bool) -> LabelledPatterns:
+    """The patterns are cleaned if they are for `sequences`."""
+    is_one = letters_of(given) is not None
+    items = [given] if is_one else _items(given)
+    patterns: list[bytes] = []
+    labels = []
+    for item in items:
+        if (letters := letters_of(item)) is None:
+            raise TypeError(f"pattern {len(patterns)} is {type_name(item)}, not {_A_PATTERN}")
+        patterns.append(letters)
+        labels.append(item if isinstance(item, str | bytes) else _label(item, letters))
+    if not is_one and hasattr(given, "keys"):
+        labels = list(given.keys())
+    cleaned = list(map(clean_pattern, patterns)) if sequences else patterns
+    return LabelledPatterns(cleaned, labels, is_one)
 
 
-def is_byte_array(value: Any) -> bool:
-    if isinstance(value, np.ndarray | memoryview):
-        return value.ndim == 1 and np.asarray(value).dtype == np.uint8
-    return isinstance(value, bytearray)
+def given_patterns(given: Any, *, sequences: bool) -> tuple[list[bytes], bool]:
+    """The patterns, and whether just one was given bare."""
+    patterns, _, is_one = labelled_patterns(given, sequences=sequences)
+    return patterns, is_one
 
 
-def is_data_frame(value: Any) -> bool:
-    return _is_table(value) and hasattr(type(value), "columns")
+def _label(record: Any, letters: bytes) -> Any:
+    name = getattr(record, "id", getattr(record, "name", None))
+    return letters.decode(errors="replace") if name in (None, "<unknown id>") else name
 
 
-def is_open_file(value: Any) -> bool:
-    return not _is_table(value) and hasattr(value, "read")
-
-
-def type_name(value: Any) -> str:
-    if isinstance(value, np.ndarray):
-        return f"{value.ndim}-dimensional array of {value.dtype}"
-    return type(value).__name__
-
-
-def _is_table(value: Any) -> bool:
-    return hasattr(type(value), "shape")
-
-
-def _several_patterns(patterns: Any) -> list[bytes]:
+def _items(patterns: Any) -> Iterable[Any]:
     if is_data_frame(patterns):
         raise TypeError(
             "patterns cannot be a whole table; give one column, as in table['sequence']"
@@ -72,9 +56,4 @@ def _several_patterns(patterns: Any) -> list[bytes]:
         )
     if not isinstance(patterns, Iterable):
         raise TypeError(f"a pattern is {_A_PATTERN}, not {type_name(patterns)}")
-    listed: list[bytes] = []
-    for item in patterns.values() if isinstance(patterns, Mapping) else patterns:
-        if (letters := letters_of(item)) is None:
-            raise TypeError(f"pattern {len(listed)} is {type_name(item)}, not {_A_PATTERN}")
-        listed.append(letters)
-    return listed
+    return patterns.values() if isinstance(patterns, Mapping) else patterns

@@ -16,6 +16,7 @@ class Kind(Enum):
     GENBANK = "GenBank"
     EMBL = "EMBL"
     GFF = "GFF3"
+    GFA = "GFA"
     TWO_BIT = "2bit"
     ZIP = "a zip archive"
     TAR = "a tar archive"
@@ -23,11 +24,12 @@ class Kind(Enum):
 
 
 AS_TEXT = "--format text takes the bytes as they are"
+OUR_MAGIC = b"\0PFPBWT\n"  # the kind of file follows
 
 _COMPRESSED_SUFFIXES = {".gz", ".gzip", ".bgz", ".bgzf", ".bz2", ".xz", ".zst", ".zstd"}
 _SEQUENCE_SUFFIXES = {
     *(".fa", ".fas", ".fasta", ".fna", ".ffn", ".faa", ".frn", ".fsa", ".mfa", ".fsa_nt"),
-    *(".fq", ".fastq", ".gb", ".gbk", ".gbff", ".genbank", ".embl", ".2bit"),
+    *(".fq", ".fastq", ".gb", ".gbk", ".gbf", ".gbff", ".genbank", ".embl", ".gfa", ".2bit"),
 }
 _PREAMBLE = re.compile(rb"(?:\s+|;.*|\xef\xbb\xbf)*+")  # blank lines and comments
 _STARTS = {
@@ -37,6 +39,10 @@ _STARTS = {
     Kind.EMBL: re.compile(rb"ID   \S.*;"),
     Kind.GFF: re.compile(
         rb"## ?gff-version|(?:#.*\n)*+(?:[^\t\n]*\t){3}\d+\t\d+\t[^\t\n]+\t[-+.?]\t[012.]\t"
+    ),
+    Kind.GFA: re.compile(
+        rb"(?:#.*\n\s*)*+(?:H\t *[A-Za-z]\w:[AifZJHB]:|(?:H\s*\n\s*)?"
+        rb"(?:S\t *\S+ *\t *(?:\d+\t)?[A-Za-z*]|L(?:\t\S+\t[-+]){2}\t).*+\s*+(?:[A-Za-z]\t|#|.?\Z))"
     ),
     Kind.TWO_BIT: re.compile(rb"\x43\x27\x41\x1a|\x1a\x41\x27\x43"),
 }
@@ -67,6 +73,7 @@ _OTHER_FORMATS = {
 
 def detect(stream: Stream, wanted: Format) -> Kind:
     """The kind of input that `stream` holds, or an error if it is not what is wanted."""
+    _refuse_our_own(stream)
     if wanted == "text":
         named_compressed = _suffixes(stream.label)[-1] in _COMPRESSED_SUFFIXES
         if named_compressed and not stream.compression and _WEB_PAGE.match(_start(stream)):
@@ -109,6 +116,7 @@ def is_named_like_sequences(name: str) -> bool:
 
 def refuse_impostor(stream: Stream) -> None:
     """Refuse an input that holds no sequences and was hardly meant as plain text."""
+    _refuse_our_own(stream)
     if _WEB_PAGE.match(_start(stream)):
         raise PfpError(f"{stream.label}: {_FAILED_DOWNLOAD}")
     for description, magic in _OTHER_FORMATS.items():
@@ -120,6 +128,21 @@ def refuse_impostor(stream: Stream) -> None:
         raise PfpError(
             f"{stream.label}: it is named like a sequence file, but {_not_sequences(stream)}"
         )
+
+
+def _refuse_our_own(stream: Stream) -> None:
+    if not stream.head.startswith(OUR_MAGIC):
+        return
+    if stream.head.startswith((b"index", b"rle"), len(OUR_MAGIC)):
+        cause = (
+            "an index or a run-length BWT, whose genomes can be read only if it is an INPUT of its "
+            "own: a local file, not compressed again, and not in a pipe or an archive"
+        )
+    elif stream.head.startswith(b"parse", len(OUR_MAGIC)):
+        cause = "a parse: build from it with --from-parse, or extend it with `pfp add`"
+    else:
+        cause = "an intermediate file of `pfp shard` or `pfp export`, and holds no genomes"
+    raise PfpError(f"{stream.label}: it is {cause}")
 
 
 def _start(stream: Stream) -> bytes:

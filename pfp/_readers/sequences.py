@@ -12,6 +12,7 @@ from pfp._readers.detect import AS_TEXT, Kind
 from pfp._readers.fasta import read_fasta, read_gff
 from pfp._readers.fastq import read_fastq
 from pfp._readers.flatfile import read_flat_file
+from pfp._readers.gfa import read_gfa
 from pfp._readers.streams import Stream
 from pfp._readers.twobit import read_twobit
 
@@ -19,7 +20,12 @@ from pfp._readers.twobit import read_twobit
 SEQUENCE_SYMBOLS = (string.ascii_letters + "-.*?~").encode()
 
 _WITH_HEADERS = {Kind.FASTA: read_fasta, Kind.GFF: read_gff}
-_WITH_NAMES = {Kind.FASTQ: read_fastq, Kind.GENBANK: read_flat_file, Kind.EMBL: read_flat_file}
+_WITH_NAMES = {
+    Kind.FASTQ: read_fastq,
+    Kind.GENBANK: read_flat_file,
+    Kind.EMBL: read_flat_file,
+    Kind.GFA: read_gfa,
+}
 
 
 def read_batches(stream: Stream, kind: Kind, *, whole_headers: bool = False) -> Iterator[Batch]:

@@ -140,6 +140,65 @@ def test_ncbi_package_as_zip_or_folders(write, tmp_path):
             read(path)
 
 
+def packed_in_every_way(write, tmp_path, files):
+    for name, content in files.items():
+        write(content, f"unzipped/{name}")
+    root = tmp_path / "unzipped"
+    archives = write(as_zip(files), "p.zip"), write(as_tar(files), "p.tar")
+    return [*archives, root, root / "ncbi_dataset", root / "ncbi_dataset/data"]
+
+
+def download_list(*more):
+    paths = [path.removeprefix("ncbi_dataset/") for path in PACKAGE if "GCF" in path] + [*more]
+    lines = "".join(f"https://example.org/a\t0\t{path}\n" for path in paths)
+    return {"ncbi_dataset/fetch.txt": lines.encode()}
+
+
+@pytest.mark.parametrize("way", range(5))
+@pytest.mark.parametrize(
+    "lacking",
+    ["GCF_000000004.1/x_genomic.fna", "GCF_000000004.1/genomic.gbff", f"{SECOND}/chr2.fna"],
+)
+def test_a_package_that_is_partly_downloaded_is_refused(write, tmp_path, lacking, way):
+    given = packed_in_every_way(write, tmp_path, PACKAGE | download_list(f"data/{lacking}"))[way]
+    with pytest.raises(PfpError, match=f"{lacking}.*datasets rehydrate"):
+        read(given)
+    assert text_of(tmp_path / "unzipped/ncbi_dataset/data" / FIRST) == b"AAC\n"
+
+
+def test_a_package_may_lack_what_is_not_read(write, tmp_path, caplog):
+    lacking = [f"data/{SECOND}/rna.fna", f"data/{SECOND}/protein.faa", f"data/{FIRST}/genomic.gbff"]
+    files = PACKAGE | download_list(*lacking)
+    chromosome = f"ncbi_dataset/data/{SECOND}/chr1.fna"
+    files[f"{chromosome}.gz"] = gzip.compress(files.pop(chromosome))
+    for given in packed_in_every_way(write, tmp_path, files):
+        assert sorted(text_of(given).split()) == [b"AAC", b"CCG", b"CCT", b"GGT"]
+    assert "lacks" not in caplog.text
+
+
+def test_a_genome_that_only_the_catalog_misses_gets_a_warning(write, tmp_path, caplog):
+    catalog = b'{"assemblies": [{"files": [{"filePath": "GCF_000000004.1/x_genomic.fna"}]}]}'
+    files = PACKAGE | {"ncbi_dataset/data/dataset_catalog.json": catalog}
+    for given in packed_in_every_way(write, tmp_path, files):
+        assert sorted(text_of(given).split()) == [b"AAC", b"CCG", b"CCT", b"GGT"]
+    assert caplog.text.count("lacks GCF_000000004.1/x_genomic.fna") == 5
+
+
+@pytest.mark.parametrize("way", ["zip", "tar", "folder"])
+def test_an_annotated_or_assembled_genome_is_read_once(write, tmp_path, way):
+    genbank = as_flat_file([("c", b"AAC")], "genbank")
+    files = {f"out/x.{ending}": b">c\nAAC\n" for ending in ("fsa", "fna", "ffn", "faa")}
+    files |= {f"out/x.{ending}": b"notes" for ending in ("err", "log", "sqn", "tbl", "tsv", "txt")}
+    files |= {"out/x.gbk": genbank, "out/x.gbf": genbank, "out/x.gff": b"##gff-version 3\n"}
+    files |= {"out/y.fasta": b">e\nGG\n", "out/y_graph.gfa": b"S\te\tGG\n"}
+    for name, content in files.items():
+        write(content, name)
+    given = (
+        tmp_path / "out" if way == "folder" else write({"zip": as_zip, "tar": as_tar}[way](files))
+    )
+    assert (text_of(given), genomes_of(given)) == (b"AAC\nGG\n", ["x", "y"])
+
+
 TWO = {"a.fa": b">a\n" + bases(700), "b.fa": b">b\n" + bases(700, 1)}
 
 

@@ -32,6 +32,10 @@ FILES = {
     "wrapped fastq": as_fastq(RECORDS, 25),
     "genbank": as_flat_file(RECORDS, "genbank"),
     "embl": as_flat_file(RECORDS, "embl"),
+    "gfa": b"H\tVN:Z:1.0\n"
+    + b"".join(b"S\t%b\t%b\tdp:f:1\n" % (name.encode(), letters) for name, letters in RECORDS)
+    + b"L\tone\t+\ttwo\t-\t0M\n",
+    "gfa 2": b"".join(b"S\t%b\t%d\t%b\n" % (name.encode(), len(s), s) for name, s in RECORDS),
 }
 SAVED_AS = {
     "clean": lambda content: content,
@@ -100,6 +104,36 @@ def test_read_sequences_agrees_with_biopython(write, flavour):
     assert found == [(record.id, bytes(record.seq)) for record in oracle]
 
 
+NODE = "NODE_1_length_30_cov_5.072501"
+
+
+@pytest.mark.parametrize(
+    ("header", "name"),
+    [
+        (f"{NODE}30 bp   DNA linear", NODE),
+        (f"{NODE} 30 bp   DNA linear\nACCESSION   \nVERSION", NODE),
+        ("c1    30 bp DNA linear\nACCESSION   unknown", "c1"),
+        ("c1    30 bp DNA linear\nACCESSION   .\nVERSION     .", "c1"),
+        ("N9_cov_2.052 30 bp DNA\nACCESSION   N9_cov_2\nVERSION     N9_cov_2.52", "N9_cov_2.052"),
+        ("SCU49845 30 bp DNA\nACCESSION   U49845\nVERSION     U49845.1  GI:1293613", "U49845.1"),
+        (
+            "c 30 bp DNA\nACCESSION   NZ_ABCD01000001\nVERSION     NZ_ABCD01000001.2",
+            "NZ_ABCD01000001.2",
+        ),
+        ("own 30 bp DNA\nACCESSION   own\nVERSION     own.3", "own.3"),
+        (". 30 bp DNA\nACCESSION   pUC19", "pUC19"),
+    ],
+)
+def test_genbank_names(write, header, name):
+    record = f"LOCUS       {header}\nORIGIN\n        1 {'acgtacgtac ' * 3}\n//\n"
+    assert read(write(record.encode())) == (b"ACGTACGTAC" * 3 + b"\n", [(name, 30)])
+
+
+def test_the_paths_of_a_graph_get_a_warning(write, caplog):
+    assert text_of(write(b"S\t1\tAC\nS\t2\tGT\nP\tp\t1+,2+\t*\n")) == b"AC\nGT\n"
+    assert "not its paths" in caplog.text
+
+
 @given(
     lengths=st.lists(st.integers(0, 40) | st.integers(4000, 20_000), min_size=1, max_size=30),
     width=st.integers(1, 90) | st.just(10**6),
@@ -129,6 +163,7 @@ def test_short_lines_that_add_up_to_the_usual_width(write):
         lambda line: b">a\n" + line,
         lambda line: b">a\n" + wrap(line, 80),
         lambda line: b"@a\n" + line + b"\n+\n" + line,
+        lambda line: b"S\ta\t" + line + b"\tXX:Z:" + line + b"\nW\t" + line,
         lambda line: b">a " + line + b"\n;" + line + b"\n" + line,
     ],
 )
@@ -162,6 +197,10 @@ def test_memory_follows_the_chunk_size_not_the_record(write, layout):
         (b"@a\nAC\n@b\nAC\n+\nII\n", r"line 3: FASTQ record 'a' has no '\+' line"),
         (b"@a\nAC\n+\nII\nAC\n", "line 5: FASTQ record 'a' is followed by"),
         (FILES["genbank"][:-20], "truncated"),
+        (b"LOCUS       N1_cov_5.0730 bp DNA\nORIGIN\n        1 acgt\n//\n", "4 bases, which its"),
+        (b"S\ta\tAC\nS\tb\t*\tLN:i:9\n", "line 2: segment 'b' has no sequence"),
+        (b"H\tVN:Z:1.0\nS a AC\n", "line 2: it is no line of GFA"),
+        (b"H\tVN:Z:1.0\n", "without segments"),
         (FILES["embl"][:-3], "truncated"),
         (FILES["genbank"].replace(b"//\n", b"", 1), "record 'one' is truncated"),
         (FILES["genbank"].replace(b" 130 bp", b" 140 bp"), "130 bases, not the 140"),

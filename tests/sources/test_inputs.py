@@ -2,9 +2,11 @@
 
 import gzip
 import logging
+from pathlib import Path
 
 import pytest
-from sources.reading import read, text_of
+from sources.reading import genomes_of, read, text_of
+from sources.test_archives import as_tar, piped
 
 from pfp import PfpError
 from pfp._base.errors import UsageError
@@ -122,6 +124,34 @@ def test_path_list(write, tmp_path, monkeypatch, encoding):
     lines = '# genomes\r\n\r\n é $x.fa \r\n"é $x.fa"\r\nb.fa\r\nhttp://127.0.0.1/c.fa\r\nabsent'
     listed = read_path_list(write(lines.encode(encoding), "lists/all.txt"))
     assert listed == ["é $x.fa", "é $x.fa", str(beside), "http://127.0.0.1/c.fa", "absent"]
+
+
+def test_further_columns_of_a_list_are_ignored(write):
+    path = write(b">c\nAC\n", "a.fa")
+    listed = read_path_list(write(b'a.fa\tone\t2019\tPeru\na.fa\t\tnote\na.fa\t"x\ty"\tz\n', "l"))
+    assert listed == [str(path)] * 3
+    assert genomes_of(*listed) == ["one", "a", "x y"]
+    assert read_path_list(write(b"http://127.0.0.1/b.fa\tb\tc\n")) == ["http://127.0.0.1/b.fa"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "cause"),
+    [
+        ("index.v1", "an index or a run-length BWT, whose genomes"),
+        ("rle.v2", "an index or a run-length BWT, whose genomes"),
+        ("parse.v2", "a parse: build from it with --from-parse"),
+        ("sorted.v2", "an intermediate file"),
+        ("export.v1", "an intermediate file"),
+    ],
+)
+def test_our_own_files_are_known_and_folders_skip_them(write, tmp_path, kind, cause):
+    ours = (Path(__file__).parents[1] / "stored" / kind).read_bytes()
+    for given in (piped(ours), write(gzip.compress(ours)), write(as_tar({"x": ours}), "x.tar")):
+        with pytest.raises(PfpError, match=f"it is {cause}"):
+            read(given)
+    write(ours, "folder/any name")
+    write(b">c\nAC\n", "folder/a.fa")
+    assert text_of(tmp_path / "folder") == b"AC\n"
 
 
 @pytest.mark.parametrize(

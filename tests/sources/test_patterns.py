@@ -159,6 +159,7 @@ def test_what_may_mean_something_is_kept(pattern):
         ("name,forward,reverse\np,{F},{R}\n", [(b"p:forward", F), (b"p:reverse", R)]),
         ("name,sequence\nseq a,AC\n,G\n", [(b"seq a", b"AC"), (b"G", b"G")]),
         ("a,AC\nb,{F}\n", [(b"a", b"AC"), (b"b", F)]),
+        ("S\t{F}\t{R}\n", [(b"S:2", F), (b"S:3", R)]),
         ("007,GATC\n", [(b"007", b"GATC")]),
         ('name,peptide\n"é\t=1;",MKVLEF\n', [("é =1;".encode(), b"MKVLEF")]),
     ],

@@ -46,6 +46,19 @@ def test_records_and_open_files(make):
     assert read(make()) == expected(RECORDS)
 
 
+def test_a_genome_may_have_several_records():
+    genomes = {
+        "A": ["GAT", Seq("tac")],
+        "lone": "CC",
+        "B b": (SeqRecord(Seq(bases), id=bases) for bases in ("AA", "GG")),
+        "C": {"chr": "TT", "plasmid": b"TA"},
+    }
+    index = pfp.Index.build(genomes)
+    assert index.names == ["A_1", "A_2", "lone", "AA", "GG", "chr", "plasmid"]
+    assert index.genomes == ["A", "A", "lone", "B b", "B b", "C", "C"]
+    assert (index.extract("A_2"), index.count("GATTAC")) == (b"TAC", 0)
+
+
 def test_one_record_and_nameless_ones():
     assert read(SeqRecord(Seq("ac"), id="a")) == (b"AC\n", [("a", 2)])
     assert read([Seq("ac"), Seq("g")]) == (b"AC\nG\n", [("1", 2), ("2", 1)])
@@ -108,6 +121,8 @@ def test_a_generator_is_streamed():
         (["a.fa", ("b", "AC")], TypeError, "must all be files"),
         ([(Seq("AC"), "a")], TypeError, "name of record 0"),
         (["GATTACA"], pfp.PfpError, "pairs"),
+        ({"a": []}, pfp.PfpError, "genome 'a' has no records"),
+        ({"a": ["a.fa", "b.fa"]}, TypeError, "a file's name"),
         ({}, pfp.PfpError, "no input"),
         ({"a": "AC>GT"}, pfp.PfpError, "record 'a' holds '>'"),
         (Seq(None, 5), pfp.PfpError, "no letters"),
