@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 
 from tabulate import tabulate
 
-from pfp._study.measure import Timing, time_command
+from pfp._benchmark.measure import Timing, time_command
 
 PFP = f"{Path(sys.executable).with_name('pfp')} -q"
 DIGESTS = {

@@ -34,10 +34,11 @@ def text(source: InputOptions, output: Output = "-", threads: Threads = DEFAULT_
     write_text(source.resolve(output), output, source.settings(threads=threads))
 
 
-def unbwt(file: BwtFile, output: Output = "-") -> None:
+@with_groups
+def unbwt(file: BwtFile, output: Output = "-", threads: Threads = DEFAULT_THREADS) -> None:
     """Restore the text from its BWT or its index."""
 
-    invert_bwt(file, output)
+    invert_bwt(file, output, threads)
 
 
 def rle(context: typer.Context, file: BwtFile, output: Output, stats: StatsFile = None) -> None:
@@ -46,23 +47,25 @@ def rle(context: typer.Context, file: BwtFile, output: Output, stats: StatsFile 
     _convert(context, file, Outputs(bwt=output, form="rle", stats=stats))
 
 
+@with_groups
 def bwtscan(
     context: typer.Context,
     file: BwtFile,
     prefix: Annotated[
         str, option("--output", "-o", metavar="PREFIX", help="Write PREFIX.ssa and PREFIX.esa.")
     ],
+    threads: Threads = DEFAULT_THREADS,
     stats: StatsFile = None,
 ) -> None:
     """Sample the suffix array at the ends of a BWT's runs, by the paper's back-stepping."""
 
-    _convert(context, file, Outputs(ssa=f"{prefix}.ssa", esa=f"{prefix}.esa", stats=stats))
+    _convert(context, file, Outputs(ssa=f"{prefix}.ssa", esa=f"{prefix}.esa", stats=stats), threads)
 
 
-def _convert(context: typer.Context, file: str, outputs: "Outputs") -> None:
+def _convert(context: typer.Context, file: str, outputs: Outputs, threads: int = 1) -> None:
 
     with open_sinks(outputs, [file]) as sinks:
-        build(FromBwt(file), sinks, Settings(), Stats(context.obj))
+        build(FromBwt(file), sinks, Settings(threads=threads), Stats(context.obj))
 
 
 def info(

@@ -24,6 +24,8 @@ from pfp._index.vectors import (
     count_short,
     find_long,
     find_short,
+    read_long,
+    read_short,
 )
 from pfp._kernels.intrinsics import count_ones, load_word, prefetch, signed
 from pfp._kernels.jit import inline, kernel, subroutine
@@ -48,7 +50,7 @@ class Ranks(NamedTuple):
 
 
 @inline
-def _inside(position: int, last: int) -> int:
+def inside(position: int, last: int) -> int:
     return signed(min(np.uint64(position), np.uint64(last)))
 
 
@@ -73,9 +75,7 @@ def _from_directory(ranks: Ranks, position: int) -> int:
     """Where the block of a position lies, unless more than one begins in its interval."""
     entry = ranks.directory[np.uint64(position >> ranks.shift)]
     is_later = position & ((1 << ranks.shift) - 1) > entry & _COUNT
-    return _inside(
-        ((entry >> COUNT_BITS) + is_later) * BLOCK_BYTES, len(ranks.blocks) - BLOCK_BYTES
-    )
+    return inside(((entry >> COUNT_BITS) + is_later) * BLOCK_BYTES, len(ranks.blocks) - BLOCK_BYTES)
 
 
 @inline
@@ -95,11 +95,11 @@ def prefetch_row(job: Any, lane: Any) -> None:
 
 
 @inline
-def _block_at(ranks: Ranks, position: int) -> int:
+def block_at(ranks: Ranks, position: int) -> int:
     low, interval = _from_directory(ranks, position), np.uint64(position >> ranks.shift)
     last = ranks.directory[interval + np.uint64(1)] >> COUNT_BITS
     if last - (ranks.directory[interval] >> COUNT_BITS) > 1:
-        high = _inside(last * BLOCK_BYTES, len(ranks.blocks) - BLOCK_BYTES)
+        high = inside(last * BLOCK_BYTES, len(ranks.blocks) - BLOCK_BYTES)
         while low < high:
             middle = (low + high + BLOCK_BYTES) // 2 & -BLOCK_BYTES
             is_beyond = _offset(ranks, middle, position) > _COUNT
@@ -123,17 +123,21 @@ def _count_planes(front: int, back: int, offset: int) -> int:
 
 
 @inline
-def _ranks_in(ranks: Ranks, at: int, digit: int, top: int, bottom: int) -> tuple[int, int]:
+def _before_block(ranks: Ranks, at: int, digit: int, position: int, offset: int) -> int:
+    """How often a digit occurs before the block that has a position at this offset."""
+    before = ranks.sections[np.uint64(DIGITS * (position >> ranks.section_bits) + digit)]
+    if digit < DIGITS - 1:
+        return before + (_word(ranks, at + 3 * digit) & _COUNT)
+    for other in range(DIGITS - 1):
+        before -= _word(ranks, at + 3 * other) & _COUNT
+    return before + ((position - offset) & ((1 << ranks.section_bits) - 1))
+
+
+@inline
+def ranks_in(ranks: Ranks, at: int, digit: int, top: int, bottom: int) -> tuple[int, int]:
     """How often a digit occurs before each of two positions of one block."""
     low = _offset(ranks, at, top)
-    high = low + bottom - top
-    before = ranks.sections[np.uint64(DIGITS * (top >> ranks.section_bits) + digit)]
-    if digit < DIGITS - 1:
-        before += _word(ranks, at + 3 * digit) & _COUNT
-    else:
-        before += (top - low) & ((1 << ranks.section_bits) - 1)
-        for other in range(DIGITS - 1):
-            before -= _word(ranks, at + 3 * other) & _COUNT
+    high, before = low + bottom - top, _before_block(ranks, at, digit, top, low)
     layout = _layout(ranks, at)
     if layout == SHORT:
         low, high = count_short(ranks.blocks, at, digit, low, high)
@@ -146,14 +150,18 @@ def _ranks_in(ranks: Ranks, at: int, digit: int, top: int, bottom: int) -> tuple
 
 
 @inline
+def _digit_in_planes(ranks: Ranks, at: int, offset: int) -> int:
+    digit, byte = 0, at + HEADER_BYTES + (offset >> 3 & 15)
+    for plane in range(DIGIT_BITS):
+        digit |= (signed(ranks.blocks[np.uint64(byte + 16 * plane)]) >> (offset & 7) & 1) << plane
+    return digit
+
+
+@inline
 def _digit_in(ranks: Ranks, at: int, position: int) -> int:
     offset, layout = _offset(ranks, at, position), _layout(ranks, at)
     if layout == PLANES:
-        digit, byte = 0, at + HEADER_BYTES + (offset >> 3 & 15)
-        for plane in range(DIGIT_BITS):
-            digit |= (
-                signed(ranks.blocks[np.uint64(byte + 16 * plane)]) >> (offset & 7) & 1
-            ) << plane
+        digit = _digit_in_planes(ranks, at, offset)
     else:
         if layout == SHORT:
             byte = 2 * find_short(ranks.blocks, at, offset)
@@ -170,7 +178,7 @@ def digit_toward(ranks: Ranks, node: int, symbol: int) -> int:
 
 @inline
 def digit_at(ranks: Ranks, position: int) -> int:
-    return _digit_in(ranks, _block_at(ranks, position), position)
+    return _digit_in(ranks, block_at(ranks, position), position)
 
 
 @inline
@@ -189,33 +197,52 @@ def narrow(ranks: Ranks, node: int, digit: int, top: int, bottom: int) -> tuple[
     """The child of a node, and where a range's positions that hold this digit lie in it."""
     at = bottom_at = _from_directory(ranks, top)
     if not _planes_hold_both(ranks, at, top, bottom):
-        at, bottom_at = _block_at(ranks, top), _block_at(ranks, bottom)
+        at, bottom_at = block_at(ranks, top), block_at(ranks, bottom)
     if at == bottom_at:
-        top, bottom = _ranks_in(ranks, at, digit, top, bottom)
+        top, bottom = ranks_in(ranks, at, digit, top, bottom)
     else:
-        top = _ranks_in(ranks, at, digit, top, top)[0]
-        bottom = _ranks_in(ranks, bottom_at, digit, bottom, bottom)[0]
+        top = ranks_in(ranks, at, digit, top, top)[0]
+        bottom = ranks_in(ranks, bottom_at, digit, bottom, bottom)[0]
     edge = ranks.edges[np.uint64(SLOTS * node + digit)]
     top, bottom = top + edge.offset, bottom + edge.offset
-    return signed(edge.node), _inside(top, ranks.length), _inside(bottom, ranks.length)
+    return signed(edge.node), inside(top, ranks.length), inside(bottom, ranks.length)
 
 
 @inline
-def _descend(ranks: Ranks, node: int, at: int, digit: int, position: int) -> tuple[int, int, int]:
+def _descend(ranks: Ranks, node: int, at: int, position: int) -> tuple[int, int, int, bool]:
+    """Follow a position's own digit: the child, the edge's symbol, and the position there.
+
+    Last, whether a neighbouring position may hold another digit.
+    """
+    offset, layout = _offset(ranks, at, position), _layout(ranks, at)
+    if layout == SHORT:
+        digit, rank, is_edge = read_short(ranks.blocks, at, offset)
+    elif layout == PLANES:
+        digit, is_edge = _digit_in_planes(ranks, at, offset), True
+        rank = _count_planes(_matching(ranks, at, digit), _matching(ranks, at + 8, digit), offset)
+    else:
+        digit, rank, is_edge = read_long(ranks.blocks, at, offset)
+    digit = min(digit, DIGITS - 1)
     edge = ranks.edges[np.uint64(SLOTS * node + digit)]
-    position = _ranks_in(ranks, at, digit, position, position)[0] + edge.offset
-    return signed(edge.node), signed(edge.symbol), _inside(position, ranks.length)
+    position = _before_block(ranks, at, digit, position, offset) + rank + edge.offset
+    return signed(edge.node), signed(edge.symbol), inside(position, ranks.length), is_edge
+
+
+@inline
+def step_back_at_edges(ranks: Ranks, row: int) -> tuple[int, int, bool]:
+    """Like `step_back`, and whether the row may be the first or the last of its run."""
+    node, may_be_edge = signed(0), row == ranks.rows - 1  # the next node's digits follow that one
+    while True:
+        node, symbol, row, is_edge = _descend(ranks, node, block_at(ranks, row), row)
+        may_be_edge |= is_edge
+        if not node:
+            return symbol, min(row, ranks.rows - 1), may_be_edge
 
 
 @subroutine
 def step_back(ranks: Ranks, row: int) -> tuple[int, int]:
     """A row's symbol in the BWT, and LF of the row."""
-    node = signed(0)
-    while True:
-        at = _block_at(ranks, row)
-        node, symbol, row = _descend(ranks, node, at, _digit_in(ranks, at, row), row)
-        if not node:
-            return symbol, min(row, ranks.rows - 1)
+    return step_back_at_edges(ranks, row)[:2]
 
 
 @inline
@@ -248,10 +275,10 @@ def decode(ranks: Ranks, row: int, symbols: Bytes, lengths: Ints) -> tuple[int, 
     while row < ranks.rows and count < len(symbols):
         node, position, length = signed(0), row, ranks.rows - row
         while True:
-            at = _block_at(ranks, position)
+            at = block_at(ranks, position)
             digit = _digit_in(ranks, at, position)
             length = min(length, _run_within(ranks, at, digit, position))
-            node, symbol, position = _descend(ranks, node, at, digit, position)
+            node, symbol, position, _ = _descend(ranks, node, at, position)
             if not node:
                 break
         if count and symbols[count - 1] == symbol:

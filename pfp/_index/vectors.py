@@ -38,7 +38,20 @@ class _Runs:
 
     def passed(self, offset: Any) -> Any:
         """How many lanes, the header's too, end at or before an offset."""
-        return self._sum("<=", self.ends, offset, self._type(1))
+        ended = self._where("<=", self.ends, offset)
+        return self._builder.zext(self._builder.ctpop(ended), ir.IntType(64))
+
+    def is_edge(self, offset: Any) -> Any:
+        """Whether an offset is the first or the last of its run."""
+        following = self._builder.add(offset, offset.type(1))
+        edges = self._builder.or_(*(self._where("==", self.ends, at) for at in (offset, following)))
+        return self._builder.icmp_unsigned("!=", edges, edges.type(0))
+
+    def _where(self, relation: str, lanes: Any, number: Any) -> Any:
+        """A bit for each lane."""
+        builder = self._builder
+        holds = builder.icmp_unsigned(relation, lanes, spread(builder, number, self._type))
+        return builder.bitcast(holds, ir.IntType(self._count))
 
     def _sum(self, relation: str, lanes: Any, number: Any, terms: Any) -> Any:
         builder = self._builder
@@ -89,5 +102,26 @@ def _finder(bits: int) -> Callable[..., int]:
     return find
 
 
+def _reader(bits: int) -> Callable[..., tuple[int, int, bool]]:
+    @intrinsic
+    def read(_typing: Any, blocks: Any, at: Any, offset: Any) -> Any:
+        """The digit at an offset, how often it occurs before, and `is_edge`."""
+
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            runs, word = _load(context, builder, blocks, arguments, bits), ir.IntType(64)
+            byte = builder.mul(runs.passed(arguments[2]), word(bits // 8))
+            byte = builder.add(arguments[1], builder.and_(byte, word(BLOCK_BYTES - 1)))
+            lane = builder.load(address_of(context, builder, blocks, arguments[0], byte, 1))
+            digit = builder.and_(builder.zext(lane, word), word((1 << DIGIT_BITS) - 1))
+            answers = digit, runs.below(digit, arguments[2]), runs.is_edge(arguments[2])
+            return context.make_tuple(builder, signature.return_type, answers)
+
+        answer = types.Tuple((types.int64, types.int64, types.boolean))
+        return answer(blocks, types.int64, types.int64), generate
+
+    return read
+
+
+read_short, read_long = _reader(16), _reader(32)
 count_short, count_long = _counter(16), _counter(32)
 find_short, find_long = _finder(16), _finder(32)
