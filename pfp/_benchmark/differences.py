@@ -1,4 +1,4 @@
-"""Whether two measurements differ by more than their noise and the cost of starting pfp."""
+"""Whether two measurements differ by more than their noise."""
 
 from typing import NamedTuple
 
@@ -12,34 +12,25 @@ ENOUGH_REPEATS = 3
 class Gap(NamedTuple):
     amount: float  # one figure less the other
     noise: float
-    start_up: float
 
     @property
     def is_clear(self) -> bool:
-        return abs(self.amount) > max(self.noise, self.start_up)
+        return abs(self.amount) > self.noise
 
     @property
     def is_excess(self) -> bool:
         """Whether the first figure is clearly the greater."""
         return self.is_clear and self.amount > 0
 
-    @property
-    def shortfall(self) -> float:
-        """How many times the text must grow, at least, for the gap to pass the start-up cost.
 
-        No cost grows much faster than the text, and the noise may hide a gap of its own size.
-        """
-        return self.start_up / max(abs(self.amount), self.noise)
-
-
-def gap(row: Row, other: Row, column: str, idle: Row) -> Gap:
-    """Of one figure of two runs. `idle` has the figures of pfp on a few symbols."""
+def gap(row: Row, other: Row, column: str) -> Gap:
+    """Of one figure of two runs."""
     lower, upper = sorted((row, other), key=lambda run: run[column])
     ranges = spread(lower, column)[1] - lower[column] + upper[column] - spread(upper, column)[0]
     noise = max(ranges, NOISE * lower[column])
     if column != "peak_bytes" and row["repeats"] < ENOUGH_REPEATS:
         noise = max(noise, NOISE_OF_FEW_TIMINGS * lower[column], waiting(upper) * upper[column])
-    return Gap(row[column] - other[column], noise, idle.get(column, 0))
+    return Gap(row[column] - other[column], noise)
 
 
 def waiting(row: Row) -> float:
@@ -50,10 +41,14 @@ def waiting(row: Row) -> float:
 def rise(rows: list[Row], column: str, idle: Row) -> tuple[Row, Gap]:
     """The nearest collection that the largest clearly exceeds, or else the smallest, and the gap.
 
-    A lone collection is compared with an idle pfp, as one of no genomes.
+    `idle` has the figures of pfp on a few symbols. A rise that is smaller than those counts as
+    noise, since an extrapolation would magnify it. A lone collection is compared with `idle`.
     """
     *smaller, largest = rows
-    gaps = [(row, gap(largest, row, column, idle)) for row in smaller or [idle | {"genomes": 0}]]
+    gaps = []
+    for row in smaller or [idle | {"genomes": 0}]:
+        amount, noise = gap(largest, row, column)
+        gaps.append((row, Gap(amount, max(noise, idle[column]))))
     return next(((row, found) for row, found in reversed(gaps) if found.is_excess), gaps[0])
 
 

@@ -1,62 +1,9 @@
-"""The report of a study: one offline page and its figures, made from the tables alone."""
+"""The workflow's pages: `collection` for what was built and found, `experiments` for benchmarks."""
 
-import base64
-import json
 from pathlib import Path
-
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
-from pfp._report import exhibits, wording
-from pfp._report.figures import Drawing, draw, draw_overview
-from pfp._report.findings import findings, headline
-from pfp._report.results import Results
-from pfp._study import differences
-from pfp._system.output import open_outputs
 
 
 def write_report(tables: Path, html: Path, figures: Path) -> None:
-    """Write the page, and NAME.svg and NAME.png in `figures` for each experiment that has rows."""
-    results = Results(tables)
-    drawings = {name: draw(results, name) for name in results.experiments}
-    files = {html: _page(results, drawings)}
-    for name, drawing in drawings.items():
-        files |= {figures / f"{name}.svg": drawing.svg, figures / f"{name}.png": drawing.png}
-    figures.mkdir(parents=True, exist_ok=True)
-    with open_outputs(files) as streams:
-        for stream, content in zip(streams, files.values(), strict=True):
-            stream.write(content)
+    from pfp._report import experiments  # it imports Matplotlib, which `collection` must not
 
-
-def _page(results: Results, drawings: dict[str, Drawing]) -> bytes:
-    environment = Environment(
-        loader=PackageLoader(__name__),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters.update(
-        size=wording.size,
-        duration=wording.duration,
-        plural=wording.plural,
-        percent="{:.0%}".format,
-        embedded=_embedded,
-    )
-    contest = results.against_baseline()
-    page = environment.get_template("report.html").render(
-        results=results,
-        provenance=results.provenance,
-        config=json.dumps(results.provenance["config"], indent=2, ensure_ascii=False),
-        findings={name: findings(results, name) for name in results.experiments},
-        drawings=drawings,
-        contest=contest,
-        headline=headline(results, contest[0]) if contest else None,
-        overview=draw_overview(results, contest[0]) if contest else None,
-        differences=differences,
-        exhibits=exhibits,
-    )
-    return page.encode(errors="replace")
-
-
-def _embedded(svg: bytes) -> str:
-    return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+    experiments.write_report(tables, html, figures)

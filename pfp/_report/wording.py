@@ -1,9 +1,9 @@
 """Numbers, units and names, written the same way in sentences, tables and figures."""
 
 from collections.abc import Iterable
-from math import ceil, floor, log10
+from math import floor, log10
 
-from pfp._study.tables import Row, method_name
+from pfp._benchmark.tables import Row, method_name
 
 MEGABYTE = 1e6
 
@@ -27,12 +27,19 @@ def duration(seconds: float) -> str:
     return _with_unit(seconds, _DURATIONS, least=2)
 
 
+def short_count(count: int) -> str:
+    """For an axis or a headline: 250 k, 1.5 M."""
+    amount, _, unit = _with_unit(count, _COUNTS).partition("\N{NO-BREAK SPACE}")
+    return f"{float(amount.replace(',', '')):g}\N{NO-BREAK SPACE}{unit}".strip()
+
+
 def times(ratio: float) -> str:
     return f"{number(ratio, 3 if 0.95 < ratio < 1.1 else 2)} times"
 
 
 def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    several = f"{noun[:-1]}ies" if noun.endswith("y") else f"{noun}s"
+    return f"{count:,} {noun if count == 1 else several}"
 
 
 def listing(items: Iterable[str]) -> str:
@@ -43,13 +50,6 @@ def listing(items: Iterable[str]) -> str:
 def extent(row: Row) -> str:
     symbols = f"{_with_unit(row['symbols'], _COUNTS)} symbols"
     return f"{plural(row['genomes'], 'genome')}, {symbols}" if row["genomes"] else symbols
-
-
-def grown(row: Row, factor: float) -> str:
-    """The size of a collection so many times as large, rounded up to one digit."""
-    wanted = factor * (row["genomes"] or row["symbols"])
-    step = 10 ** floor(log10(wanted))
-    return plural(ceil(wanted / step) * step, "genome" if row["genomes"] else "symbol")
 
 
 def genome_counts(rows: list[Row]) -> str:

@@ -2,9 +2,11 @@
 
 from importlib.resources import files
 
-from pfp._study.tables import COLUMNS, EXPERIMENTS, read_table, write_json, write_table
+from pfp._benchmark.tables import COLUMNS, EXPERIMENTS, read_table, write_table
+from pfp._workflow.json_files import write_json
 
 MB = 1_000_000
+LETTERS = {"salmonella": 5 * MB, "chr19": 56 * MB, "cere": 66 * MB}  # as in the paper
 AWKWARD_NAMES = [
     '"></td></text><script>console.error(1)</script><img src=x>',
     r"$\frac{a$ and $x^2$",
@@ -14,7 +16,8 @@ AWKWARD_NAMES = [
 
 
 def collection(dataset, genomes):
-    return {"dataset": dataset, "genomes": genomes, "symbols": (genomes or 7) * 3 * MB}
+    letters = LETTERS.get(dataset, 3 * MB)
+    return {"dataset": dataset, "genomes": genomes, "symbols": (genomes or 7) * letters}
 
 
 def run(place, method, seconds, megabytes, w=None, p=None, noise=0.02, **more):
@@ -54,7 +57,7 @@ def write(folder, made, descriptions=None, warnings=None, **provenance):
     for name in COLUMNS:
         paper = name == "paper"
         write_table(
-            folder, name, read_table(files("pfp._study"), name) if paper else made.get(name, [])
+            folder, name, read_table(files("pfp._benchmark"), name) if paper else made.get(name, [])
         )
     names = dict.fromkeys(row["dataset"] for name in EXPERIMENTS for row in made.get(name, []))
     provenance = _provenance(names, descriptions or {}) | provenance

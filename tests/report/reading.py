@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 from report import made_up
 
-from pfp._report import write_report
+from pfp._report.experiments import write_report
 
 _VOID = {"meta", "link", "img", "source", "br"}
 

@@ -10,7 +10,7 @@ from loopback import Loopback
 from playwright.sync_api import sync_playwright
 from report.made_up import AWKWARD_NAMES
 
-from pfp._study.tables import EXPERIMENTS
+from pfp._benchmark.tables import EXPERIMENTS
 
 _OFFLINE = [
     "--disable-gpu",

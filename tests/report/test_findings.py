@@ -5,8 +5,8 @@ from report import made_up
 from report.made_up import collection, gap, run
 
 from pfp._report import wording
-from pfp._report.findings import findings
-from pfp._report.results import Results
+from pfp._report.experiments.findings import findings
+from pfp._report.experiments.results import Results
 
 SMALL, LARGE = collection("d", 2), collection("d", 20)
 
@@ -27,21 +27,21 @@ def said(tmp_path):
         "panel (50 genomes, 150 M symbols) take 6.00% of the input at best, with w=10, p=100.",
         "At 1 genome they take 104%.",
         "in 2.00 s and 200 MB of memory, with w=10, p=100.",
-        "It was 5.0 times as fast as simplebwt and needed 20% as much memory.",
-        "At 1 genome it was slower than simplebwt.",
-        "It was 6.0 times as fast as Big-BWT. No winner in memory on 50 genomes: 200 MB against",
+        "On 50 genomes, pfp was 5.0 times as fast as simplebwt: 2.00 s, of which 0.800 s are "
+        "pfp's start-up, against 10.0 s. As for memory, pfp needed less than simplebwt: 200 MB,",
+        "On 1 genome, simplebwt was faster and needed less memory.",
+        "Big-BWT needed less than pfp: 100 MB against 200 MB, of which 140 MB are pfp's start-up.",
         "grlBWT was absent.",
         "The best for time is w=10, p=200: 2.00 s. Clearly worse is w=6, p=800: 10.0 s, or 5.0",
-        "No winner in memory: 12 of them took 212 MB to 320 MB, a spread within pfp's start-up",
+        "The best for memory is w=8, p=50: 212 MB. Clearly worse is w=6, p=800: 420 MB",
         "(1.04 s and 151 MB of memory), that is 50 times the text in 1.00 times the disk space.",
         "2.00 MB on disk, or 500 kB compressed, and opens in 0.400 s and 190 MB of memory.",
-        "At 10 genomes it was 79 times as fast as Bowtie and needed 20% as much memory.",
+        "On 10 genomes, pfp was 79 times as fast as Bowtie",
         "Bowtie timed out at 50 genomes.",
         "are 21,000 times this text, and would take 10.0 h of time and 2.00 GB of disk.",
-        "Their memory is not estimated, as its growth here is within pfp's start-up cost. "
-        "It would take 200 genomes or more to tell.",
+        "Their memory is not estimated, as it grew too little on these collections.",
         "took 5.00 µs. That is 1.2 times as long as at 1 genome (4.02 µs), for 50 times the text.",
-        "It was 2.5 times as fast as the three stages.",
+        "direct sampling was 2.5 times as fast as the three-stage route",
         "the longest was the sampling scan, at 6.00 s.",
     ],
 )
@@ -52,20 +52,20 @@ def test_every_experiment_has_its_findings(full, sentence):
 @pytest.mark.parametrize(
     ("theirs", "noise", "repeats", "verdict"),
     [
-        (40.0, 0.0, 3, "It took 2.5 times as long as ropebwt3."),
-        (300.0, 0.0, 1, "It was 3.0 times as fast as ropebwt3."),
-        (110.0, 0.0, 3, "It was 1.1 times as fast as ropebwt3."),
-        (110.0, 0.0, 1, "100 s against 110 s for ropebwt3 is within the noise"),
-        (103.0, 0.0, 3, "100 s against 103 s for ropebwt3 is within the noise"),
-        (97.0, 0.0, 3, "100 s against 97.0 s for ropebwt3 is within the noise"),
-        (119.0, 0.2, 3, "100 s against 119 s for ropebwt3 is within the noise"),
+        (40.0, 0.0, 3, "ropebwt3 was 2.5 times as fast as pfp: 40.0 s against 100 s"),
+        (300.0, 0.0, 1, "pfp was 3.0 times as fast as ropebwt3"),
+        (110.0, 0.0, 3, "pfp was 1.1 times as fast as ropebwt3"),
+        (110.0, 0.0, 1, "100 s against 110 s, within the noise"),
+        (103.0, 0.0, 3, "100 s against 103 s, within the noise"),
+        (97.0, 0.0, 3, "100 s against 97.0 s, within the noise"),
+        (119.0, 0.2, 3, "100 s against 119 s, within the noise"),
     ],
 )
 def test_a_difference_counts_only_beyond_the_noise(said, theirs, noise, repeats, verdict):
     ours = run(LARGE, "pfbwt", 100.0, 100, 10, 100, noise=0, repeats=repeats)
     text = said("bwt", [ours, run(LARGE, "ropebwt3", theirs, 100, noise=noise, repeats=repeats)])
     assert verdict in text
-    assert ("No winner in time" in text) == ("noise" in verdict)
+    assert ("took about as long" in text) == ("noise" in verdict)
 
 
 @pytest.mark.parametrize(("computing", "is_clear"), [(9.0, False), (25.0, True)])
@@ -76,24 +76,24 @@ def test_time_spent_waiting_gives_a_single_run_no_lead(said, computing, is_clear
 
 
 @pytest.mark.parametrize(
-    ("place", "theirs", "verdict"),
+    ("ours", "theirs", "verdict"),
     [
-        (LARGE, 400, "It needed 50% as much memory as ropebwt3."),
-        (LARGE, 50, "It needed 4.0 times as much memory as ropebwt3."),
-        # 140 MB of start-up is twice a gap of 70 MB, and 14 times the noise of 10 MB.
-        (LARGE, 270, "start-up cost. It would take 40 genomes or more to tell."),
-        (LARGE, 201, "start-up cost. It would take 300 genomes or more to tell."),
-        (collection("d", None), 270, "It would take 50,000,000 symbols or more to tell."),
+        (154, 92, "less than pfp: 92.0 MB against 154 MB, of which 140 MB are pfp's start-up."),
+        (130, 92, "less than pfp: 92.0 MB against 130 MB, all of it pfp's start-up."),
+        (200, 270, "than ropebwt3: 200 MB, of which 140 MB are pfp's start-up, against 270 MB."),
+        (200, 201, "pfp needed about as much as ropebwt3: 200 MB against 201 MB"),
     ],
 )
-def test_a_difference_counts_only_beyond_the_start_up_cost(said, place, theirs, verdict):
-    rows = [run(place, "pfbwt", 100.0, 200, 10, 100), run(place, "ropebwt3", 100.0, theirs)]
+def test_start_up_is_stated_and_excuses_no_loss(said, ours, theirs, verdict):
+    rows = [run(LARGE, "pfbwt", 100.0, ours, 10, 100), run(LARGE, "ropebwt3", 100.0, theirs)]
     assert verdict in said("bwt", rows)
 
 
 def test_the_configured_setting_is_compared_and_not_the_best_one(said):
     rows = [run(LARGE, "pfbwt", 8.0, 100, 10, 100), run(LARGE, "pfbwt", 1.0, 100, 6, 20)]
-    assert "took 2.0 times as long" in said("bwt", [*rows, run(LARGE, "simplebwt", 4.0, 100)])
+    assert "simplebwt was 2.0 times as fast" in said(
+        "bwt", [*rows, run(LARGE, "simplebwt", 4.0, 100)]
+    )
 
 
 def test_collections_may_be_configured_in_any_order(said):
@@ -115,7 +115,7 @@ def test_a_peer_without_figures_is_compared_only_where_it_has_them(said, status,
     rows = [run(place, "pfbwt", 1.0, 100, 10, 100) for place in (SMALL, LARGE)]
     rows += [run(SMALL, "bigbwt", 3.0, 100), gap(LARGE, "bigbwt", status, "why")]
     text = said("bwt", rows)
-    assert "At 2 genomes it was 3.0 times as fast as Big-BWT" in text
+    assert "On 2 genomes, pfp was 3.0 times as fast as Big-BWT" in text
     assert f"Big-BWT {words} at 20 genomes{' (why)' * (status == 'skipped')}." in text
 
 
@@ -125,9 +125,9 @@ def test_a_sweep_names_no_winner_by_a_hair(said):
         for p, seconds, megabytes in [(50, 100.0, 157), (100, 101.0, 158), (200, 200.0, 158)]
     ]
     text = said("sweep", rows)
-    assert "No winner in time: 2 of them took 100 s to 101 s, a spread within the noise" in text
+    assert "The best for time are 2 of them, at 100 s to 101 s, which is within the noise" in text
     assert "Clearly worse is w=10, p=200" in text
-    assert "No winner in memory: 3 of them took 157 MB to 158 MB" in text
+    assert "The best for memory are 3 of them, at 157 MB to 158 MB" in text
     assert "p=50" not in text
 
 

@@ -8,8 +8,8 @@ from report import made_up
 from report.reading import Report, words
 
 from pfp._base.errors import PfpError
-from pfp._report import write_report
-from pfp._study.tables import EXPERIMENTS
+from pfp._benchmark.tables import EXPERIMENTS
+from pfp._report.experiments import write_report
 
 DASH = "\N{EN DASH}"
 
@@ -35,7 +35,7 @@ def test_the_answer_is_one_figure_and_one_table_with_clear_leads_in_bold(full):
     assert headings[3:] == ["pfp peak memory, MB", "simplebwt peak memory, MB"]
     assert [row[3:] for row in rows] == [["151", "20.0"], ["160", "200"], ["200", "1,000"]]
     bold = [cell.text.strip() for cell in answer.iterfind(".//td[@class='number best']")]
-    assert bold == ["0.200", "2.00", "200"]
+    assert bold == ["0.200", "20.0", "1.20", "160", "2.00", "200"]
 
 
 def test_the_answer_leads_with_the_longest_text_even_without_simplebwt(tmp_path):
@@ -74,7 +74,7 @@ def test_a_table_has_units_medians_ranges_and_reasons(full):
 
 def test_the_sweep_marks_only_a_clear_winner(full):
     best = {row[0]: row[1] for row in full.rows("sweep")[2:] if row[1]}
-    assert best == {"w=10, p=200": "time"}
+    assert best == {"w=10, p=200": "time", "w=8, p=50": "memory"}
 
 
 def test_the_index_has_its_sizes_and_the_cost_of_opening_it(full):
@@ -116,7 +116,16 @@ def test_published_figures_stand_beside_the_same_run_only(tmp_path, full):
     assert "Xeon E5-2640" in report.text("bwt")
     assert "ours are not the same ones" in report.text("bwt")
     assert "Peak memory MiB" not in full.rows("bwt")[0]
-    assert "444,780" in full.text("bwt")
+    assert "444,780" not in report.text("bwt")  # of 10,000 genomes
+    assert "paper's figures" not in words(full.root)
+
+
+def test_a_dataset_has_the_papers_figures_only_if_it_has_their_size_too(tmp_path):
+    report = Report(tmp_path, only(made_up.tables({"cere": [None], "influenza": [None]}), "bwt"))
+    published = words(report.part("bwt").find("details"))
+    assert "cere" in published
+    assert "influenza" not in published
+    assert report.rows("bwt")[-3][-2:] == ["", ""]
 
 
 def test_the_published_estimate_stands_beside_ours(tmp_path):

@@ -9,11 +9,12 @@ from typing import NamedTuple
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from pfp._report import panels, wording
-from pfp._report.panels import Quantity, Series
-from pfp._report.results import Results, collections, grouped
+from pfp._benchmark.tables import Row, method_name
+from pfp._report import wording
+from pfp._report.experiments import panels
+from pfp._report.experiments.panels import Quantity, Series
+from pfp._report.experiments.results import Results, collections, grouped
 from pfp._report.wording import MEGABYTE
-from pfp._study.tables import Row, method_name
 
 _STYLE = {
     "text.parse_math": False,  # a name may hold dollar signs

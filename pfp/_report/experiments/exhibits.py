@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 from operator import itemgetter
 from typing import NamedTuple
 
+from pfp._benchmark.differences import gap, spread
+from pfp._benchmark.tables import OK, Row, method_name
 from pfp._report import wording
-from pfp._report.results import COSTS, Results, grouped, of_method
+from pfp._report.experiments.results import COSTS, Results, grouped, of_method
 from pfp._report.wording import MEGABYTE, number
-from pfp._study.differences import spread
-from pfp._study.tables import OK, Row, method_name
 
 
 class Cell(NamedTuple):
@@ -148,7 +148,7 @@ def overview(results: Results, contest: list[list[tuple[Row, Row]]]) -> Exhibit:
                 yield from (column.cell(ours), Cell(theirs["status"], style="number reason"))
                 continue
             for row, rival in ((ours, theirs), (theirs, ours)):
-                wins = results.gap(rival, row, key).is_excess
+                wins = gap(rival, row, key).is_excess
                 yield column.cell(row)._replace(style="number best" if wins else "number")
 
     pairs = [*first, *(dataset[-1] for dataset in others)]
@@ -197,7 +197,7 @@ def stored(results: Results) -> Exhibit:
 
 
 def published(results: Results, table: str) -> Exhibit:
-    """All that the paper gives for an experiment, whichever datasets were run here."""
+    """All that the paper gives for the collections of an experiment."""
     entries = [entry for entry in results.paper if entry["experiment"] == table]
     runs = grouped(entries, itemgetter("dataset", "genomes", "method", "w", "p"))
     rows = [run[0] for run in runs.values()]

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from operator import itemgetter
 from typing import NamedTuple
 
+from pfp._benchmark.differences import gap
+from pfp._benchmark.tables import Row, method_name
 from pfp._report import wording
-from pfp._report.comparisons import NOUNS, against, amount, why_unclear
-from pfp._report.results import Results, collections, grouped, of_method
+from pfp._report.experiments.comparisons import NOUNS, against, amount
+from pfp._report.experiments.results import Results, collections, grouped, of_method
 from pfp._report.wording import duration, genome_counts, number, setting, size, times
-from pfp._study.tables import Row, method_name
 
 
 class Finding(NamedTuple):
@@ -70,10 +71,9 @@ def _ranking(results: Results, runs: list[Row], column: str) -> str:
     best, *level = leaders
     verdict = f"The best for {noun} is {setting(best)}: {amount(best, column)}."
     if level:
-        doubt = why_unclear(results.gap(level[0], best, column), best)
         verdict = (
-            f"No winner in {noun}: {len(leaders)} of them took {amount(best, column)} to "
-            f"{amount(level[-1], column)}, a spread {doubt}."
+            f"The best for {noun} are {len(leaders)} of them, at {amount(best, column)} to "
+            f"{amount(level[-1], column)}, which is within the noise."
         )
     if losers := [row for row in runs if row not in leaders]:
         worst = max(losers, key=itemgetter(column))
@@ -90,7 +90,7 @@ def _index(results: Results, rows: list[Row]) -> Iterator[Finding]:
     details = [_growth(first, last)] if first is not last else []
     details += _against_others(results, ours, rows)
     details += [
-        " ".join(_extrapolation(results, row, last))
+        " ".join(_extrapolation(row))
         for row in results.tables["extrapolation"]
         if row["dataset"] == last["dataset"]
     ]
@@ -119,7 +119,7 @@ def _growth(first: Row, last: Row) -> str:
     )
 
 
-def _extrapolation(results: Results, estimate: Row, basis: Row) -> Iterator[str]:
+def _extrapolation(estimate: Row) -> Iterator[str]:
     reach = estimate["factor"] * estimate["target_genomes"] / estimate["genomes"]
     needs = [f"{amount(estimate, c)} of {NOUNS[c]}" for c in NOUNS if estimate[c] is not None]
     yield (
@@ -129,8 +129,7 @@ def _extrapolation(results: Results, estimate: Row, basis: Row) -> Iterator[str]
     )
     for column, noun in NOUNS.items():
         if estimate[column] is None:
-            doubt = why_unclear(results.growth(basis["dataset"], column), basis)
-            yield f"Their {noun} is not estimated, as its growth here is {doubt}."
+            yield f"Their {noun} is not estimated, as it grew too little on these collections."
 
 
 def _count(results: Results, rows: list[Row]) -> Iterator[Finding]:
@@ -141,10 +140,10 @@ def _count(results: Results, rows: list[Row]) -> Iterator[Finding]:
     )
     if first is not last:
         change = "about as long as"
-        gap = results.gap(last, first, "microseconds")
-        if gap.is_excess:
+        difference = gap(last, first, "microseconds")
+        if difference.is_excess:
             change = f"{times(last['microseconds'] / first['microseconds'])} as long as"
-        elif gap.is_clear:
+        elif difference.is_clear:
             change = "less than"
         sentence += (
             f" That is {change} at {genome_counts([first])} ({number(first['microseconds'])} µs), "
@@ -161,7 +160,11 @@ def _stages(results: Results, rows: list[Row]) -> Iterator[Finding]:
         f"Direct sampling indexed {results.collection_name(direct)} in {_cost(direct)}.",
         [
             against(
-                results, of_method("direct", rows), of_method("total", rows), "the three stages"
+                results,
+                of_method("direct", rows),
+                of_method("total", rows),
+                "the three-stage route",
+                "direct sampling",
             ),
             f"The three stages took {_cost(total)}; the longest was the {method_name(longest)}, "
             f"at {duration(longest['seconds'])}.",

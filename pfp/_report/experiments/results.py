@@ -7,9 +7,10 @@ from pathlib import Path
 from statistics import median
 from typing import TypeVar
 
+from pfp._benchmark.differences import Gap, gap, rise, waiting
+from pfp._benchmark.tables import EXPERIMENTS, OK, Row, read_provenance, read_table
 from pfp._report import wording
-from pfp._study.differences import Gap, gap, rise, waiting
-from pfp._study.tables import EXPERIMENTS, OK, Row, read_provenance, read_table
+from pfp._report.experiments.paper import describing
 
 _Key = TypeVar("_Key", bound=Hashable)
 COSTS = ("seconds", "peak_bytes")
@@ -21,11 +22,11 @@ class Results:
     def __init__(self, folder: Path) -> None:
         self.provenance = read_provenance(folder)
         self.checks = read_table(folder, "verification")
-        self.paper = read_table(folder, "paper")
         self.tables = {
             name: read_table(folder, name) if (folder / f"{name}.tsv").exists() else []
             for name in (*EXPERIMENTS, "extrapolation")
         }
+        self.paper = describing(read_table(folder, "paper"), self.tables)
         self.experiments = [name for name in EXPERIMENTS if self.tables[name]]
         self.timed = measured(row for rows in self.tables.values() for row in rows)
         self.was_busy = bool(self.timed) and median(map(waiting, self.timed)) > _BUSY
@@ -39,7 +40,7 @@ class Results:
             for dataset in self.provenance["datasets"]
             for warning in dataset.get("warnings", [])
         ]
-        self._idle = self.provenance["idle"]["pfp"]
+        self.start_up = self.provenance["idle"]["pfp"]
         # Tables mark the lowest figure however small its lead, and may hold a baseless estimate.
         for rows in collections(self.tables["sweep"]):
             for mark, column in zip(("best_time", "best_memory"), COSTS, strict=True):
@@ -51,18 +52,15 @@ class Results:
                 if not self.growth(estimate["dataset"], column).is_excess:
                     estimate[column] = None
 
-    def gap(self, row: Row, other: Row, column: str) -> Gap:
-        return gap(row, other, column, self._idle)
-
     def growth(self, dataset: str, column: str) -> Gap:
         """Of the cost of a dataset's count index, up to its largest collection."""
         rows = [r for r in of_method("rlfm_total", self.tables["index"]) if r["dataset"] == dataset]
-        return rise(sorted(rows, key=itemgetter("symbols")), column, self._idle)[1]
+        return rise(sorted(rows, key=itemgetter("symbols")), column, self.start_up)[1]
 
     def leaders(self, rows: list[Row], column: str) -> list[Row]:
         """The row with the lowest figure, and after it those that are not clearly worse."""
         ranked = sorted(rows, key=itemgetter(column))
-        return [row for row in ranked if not self.gap(row, ranked[0], column).is_clear]
+        return [row for row in ranked if not gap(row, ranked[0], column).is_clear]
 
     def our_builds(self, rows: list[Row]) -> list[Row]:
         """Our BWTs with one setting, chosen beforehand: the best of several would flatter us."""

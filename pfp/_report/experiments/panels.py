@@ -10,10 +10,10 @@ from matplotlib.figure import SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
+from pfp._benchmark.differences import spread
+from pfp._benchmark.tables import OK, Row
 from pfp._report import wording
-from pfp._report.results import grouped
-from pfp._study.differences import spread
-from pfp._study.tables import OK, Row
+from pfp._report.experiments.results import grouped
 
 # Okabe and Ito's colours, which the colour-blind can tell apart, without the faint yellow.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#56b4e9")
