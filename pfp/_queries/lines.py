@@ -12,7 +12,7 @@ from pfp._kernels.jit import inline, kernel
 from pfp._search.hits import Places
 
 _BUFFER = 1 << 20
-_NUMBER = 20  # the most bytes that one takes, with its tab
+NUMBER_BYTES = 20  # the most bytes that one takes, with its tab
 _TAB, _NEWLINE, _ZERO, _PLUS, _MINUS, _COLON = b"\t\n0+-:"
 
 
@@ -26,12 +26,14 @@ def join_names(names: Sequence[bytes]) -> Names:
 
 
 def bed_lines(hits: Places, records: Names, patterns: Names, lengths: Ints) -> Iterator[Bytes]:
-    return _lines(_format_bed, len(hits.start), hits, records, patterns, lengths)
+    return formatted_lines(_format_bed, len(hits.start), hits, records, patterns, lengths)
 
 
 def number_lines(names: Names, named: Ints, numbers: Ints) -> Iterator[Bytes]:
     """Line i has the name named[i] and the row numbers[i]."""
-    return _lines(_format_numbers, len(named), names, *map(np.ascontiguousarray, (named, numbers)))
+    return formatted_lines(
+        _format_numbers, len(named), names, *map(np.ascontiguousarray, (named, numbers))
+    )
 
 
 def position_lines(
@@ -41,10 +43,14 @@ def position_lines(
 
     A line may go on in a later call; `written` counts its hits so far.
     """
-    return _lines(_format_positions, len(hits.start), hits, records, names, named, numbers, written)
+    return formatted_lines(
+        _format_positions, len(hits.start), hits, records, names, named, numbers, written
+    )
 
 
-def _lines(format_: Callable[..., tuple[int, int]], count: int, *arguments: Any) -> Iterator[Bytes]:
+def formatted_lines(
+    format_: Callable[..., tuple[int, int]], count: int, *arguments: Any
+) -> Iterator[Bytes]:
     done, room = 0, _BUFFER
     while done < count:
         out = np.empty(room, np.uint8)
@@ -54,21 +60,21 @@ def _lines(format_: Callable[..., tuple[int, int]], count: int, *arguments: Any)
 
 
 @inline
-def _width(names: Names, name: int) -> int:
+def name_width(names: Names, name: int) -> int:
     return names.offsets[name + 1] - names.offsets[name]
 
 
 @inline
-def _put_name(out: Bytes, at: int, names: Names, name: int) -> int:
-    copy(out, at, names.text, names.offsets[name], _width(names, name))
-    out[at + _width(names, name)] = _TAB
-    return at + _width(names, name) + 1
+def put_name(out: Bytes, at: int, names: Names, name: int) -> int:
+    copy(out, at, names.text, names.offsets[name], name_width(names, name))
+    out[at + name_width(names, name)] = _TAB
+    return at + name_width(names, name) + 1
 
 
 @inline
-def _put_number(out: Bytes, at: int, number: int) -> int:
+def put_number(out: Bytes, at: int, number: int) -> int:
     end, limit, rest, ten = at + 1, np.uint64(10), np.uint64(number), np.uint64(10)
-    while rest >= limit and end - at < _NUMBER - 1:
+    while rest >= limit and end - at < NUMBER_BYTES - 1:
         end, limit = end + 1, limit * ten
     for digit in range(end - 1, at - 1, -1):
         out[np.uint64(digit)] = _ZERO + signed(rest % ten)
@@ -84,12 +90,14 @@ def _format_bed(
     at = signed(0)
     for hit in range(done, len(hits.start)):
         record, pattern = hits.record[hit], hits.pattern[hit]
-        if at + _width(records, record) + _width(patterns, pattern) + 3 * _NUMBER > len(out):
+        if at + name_width(records, record) + name_width(
+            patterns, pattern
+        ) + 3 * NUMBER_BYTES > len(out):
             return hit, at
-        at = _put_name(out, at, records, record)
-        at = _put_number(out, at, hits.start[hit])
-        at = _put_number(out, at, hits.start[hit] + lengths[pattern])
-        at = _put_name(out, at, patterns, pattern)
+        at = put_name(out, at, records, record)
+        at = put_number(out, at, hits.start[hit])
+        at = put_number(out, at, hits.start[hit] + lengths[pattern])
+        at = put_name(out, at, patterns, pattern)
         out[at], out[at + 1], out[at + 3] = _ZERO, _TAB, _NEWLINE
         out[at + 2] = _MINUS if hits.reverse[hit] else _PLUS
         at += 4
@@ -98,9 +106,9 @@ def _format_bed(
 
 @inline
 def _put_row(out: Bytes, at: int, names: Names, name: int, numbers: Ints) -> int:
-    at = _put_name(out, at, names, name)
+    at = put_name(out, at, names, name)
     for number in numbers:
-        at = _put_number(out, at, number)
+        at = put_number(out, at, number)
     return at
 
 
@@ -110,7 +118,7 @@ def _format_numbers(
 ) -> tuple[int, int]:
     at = signed(0)
     for line in range(done, len(named)):
-        if at + _width(names, named[line]) + 1 + _NUMBER * numbers.shape[1] > len(out):
+        if at + name_width(names, named[line]) + 1 + NUMBER_BYTES * numbers.shape[1] > len(out):
             return line, at
         at = _put_row(out, at, names, named[line], numbers[line])
         out[at - 1] = _NEWLINE
@@ -131,14 +139,14 @@ def _format_positions(
     at = signed(0)
     for hit in range(done, len(hits.start)):
         record, line = hits.record[hit], hits.pattern[hit]
-        widths = _width(records, record) + _width(names, named[line])
-        if at + widths + _NUMBER * (numbers.shape[1] + 2) > len(out):
+        widths = name_width(records, record) + name_width(names, named[line])
+        if at + widths + NUMBER_BYTES * (numbers.shape[1] + 2) > len(out):
             return hit, at
         if not written[line]:
             at = _put_row(out, at, names, named[line], numbers[line])
-        at = _put_name(out, at, records, record)
+        at = put_name(out, at, records, record)
         out[at - 1], out[at], out[at + 1] = _COLON, _MINUS if hits.reverse[hit] else _PLUS, _COLON
-        at = _put_number(out, at + 2, hits.start[hit])
+        at = put_number(out, at + 2, hits.start[hit])
         written[line] += 1
         if written[line] == numbers[line, -1]:
             out[at - 1] = _NEWLINE

@@ -9,11 +9,12 @@ import os
 import sys
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from contextlib import contextmanager
 from typing import Any, BinaryIO, NamedTuple, cast
 
 from pfp._base.bgzf import BGZF_END, BGZF_PAYLOAD_BYTES, bgzf_blocks
+from pfp._system.pool import TaskQueue, result_of
 
 _PART_BYTES = 16 * BGZF_PAYLOAD_BYTES
 
@@ -68,20 +69,17 @@ def compressing(stream: BinaryIO, threads: int = 1) -> Iterator[BinaryIO]:
     if compression is PLAIN or isinstance(stream, _CompressingWriter):
         yield stream
         return
-    with ThreadPoolExecutor(threads) as pool:
-        writer = _CompressingWriter(stream, compression, pool, threads)
-        yield cast(BinaryIO, writer)
-        writer.finish()
+    writer = _CompressingWriter(stream, compression, threads)
+    yield cast(BinaryIO, writer)
+    writer.finish()
 
 
 class _CompressingWriter(io.BufferedIOBase):
     """Cuts the text at fixed distances, so that the file does not depend on the threads."""
 
-    def __init__(
-        self, stream: BinaryIO, compression: Compression, pool: ThreadPoolExecutor, threads: int
-    ) -> None:
+    def __init__(self, stream: BinaryIO, compression: Compression, threads: int) -> None:
         self.name = stream.name
-        self._stream, self._compression, self._pool = stream, compression, pool
+        self._stream, self._compression, self._queue = stream, compression, TaskQueue(threads)
         self._most_waiting = threads if threads > 1 else 0
         self._part = bytearray()
         self._waiting: deque[Future[bytes | memoryview]] = deque()
@@ -105,6 +103,6 @@ class _CompressingWriter(io.BufferedIOBase):
     def _submit_part(self, most_waiting: int) -> None:
         part, self._part = memoryview(self._part), bytearray()
         if part:
-            self._waiting.append(self._pool.submit(self._compression.compress, part))
+            self._waiting.append(self._queue.submit(self._compression.compress, part))
         while len(self._waiting) > most_waiting:
-            self._stream.write(self._waiting.popleft().result())
+            self._stream.write(result_of(self._waiting.popleft()))
