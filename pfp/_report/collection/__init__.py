@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from pfp._report.collection import builds, genomes, growth, searches
+from pfp._report.collection import answers, builds, genomes, growth, searches
 from pfp._report.rendering import render
 from pfp._system.output import open_output
 from pfp._version import __version__
@@ -29,6 +29,7 @@ def write_collections_page(description: dict[str, Any], html: Path) -> None:
         jobs=builds.job_grid(description.get("jobs", [])),
         genomes=genomes,
         growth=growth,
+        whole_coverage=answers.WHOLE_COVERAGE,
         most_variants=searches.MOST_VARIANTS,
     )
     with open_output(html) as stream:

@@ -38,7 +38,9 @@ GENE_STATUSES = (
     Status("under 90%", "distant", "85"),
     Status("partial", "masked", "~", f"under {WHOLE_COVERAGE}% of the query is covered"),
     Status("not found", "none", "\N{EN DASH}"),
+    Status("not listed", "none", "\N{EN DASH}", "not among the nearest genomes"),
 )
+COMPLETE = GENE_STATUSES[:4]
 _NAMED = {status.name: status for status in (*SITE_STATUSES, *GENE_STATUSES)}
 
 
@@ -46,7 +48,7 @@ class Outcome(NamedTuple):
     status: Status
     label: str
     mark: str
-    harm: float  # 0 for the best of all
+    harm: float  # its status's place, and a fraction that orders outcomes of one status
     tip: str = ""
 
 
@@ -65,7 +67,6 @@ class Answer(NamedTuple):
     queries: list[Query]
     has_genomes: bool
     has_hits_only: bool  # rather than a row for every query and genome
-    unlisted: Outcome  # of a genome without a row
     is_cut: bool  # whether more queries follow in the table
 
 
@@ -76,9 +77,8 @@ def read_answer(path: str, command: str, most_queries: int) -> Answer:
         reduce, groups = _REDUCERS[command, has_genomes], groupby(rows, itemgetter(header[0]))
         queries = [Query(name, *reduce(group)) for name, group in islice(groups, most_queries)]
         is_cut = next(groups, None) is not None
-    unlisted = "not found" if command == "align" else "no site"
     has_hits_only = {"status", "hits"}.isdisjoint(header)
-    return Answer(queries, has_genomes, has_hits_only, plain_outcome(unlisted), is_cut)
+    return Answer(queries, has_genomes, has_hits_only, is_cut)
 
 
 @cache
@@ -197,10 +197,15 @@ def _alignments(rows: Iterable[Fields]) -> _Reduced:
     outcomes, best = _best_rows(rows, judge)
     ranked = sorted(carriers, key=lambda allele: -len(carriers[allele]))
     numbers = {allele: f"#{number}" for number, allele in enumerate(ranked, 1)}
-    for genome, outcome in outcomes.items() if numbers else ():
-        allele = best[genome]["allele"]
+
+    @cache
+    def numbered(allele: str) -> Outcome:
+        outcome = _alignment(*cells[allele])
         label, tip = f"{outcome.label} {numbers[allele]}", f"{outcome.tip}, allele {allele}"
-        outcomes[genome] = outcome._replace(label=label, tip=tip)
+        return outcome._replace(label=label, tip=tip)
+
+    if numbers:
+        outcomes = {genome: numbered(row["allele"]) for genome, row in best.items()}
     found = {(numbers[allele], allele, *cells[allele]): len(carriers[allele]) for allele in ranked}
     return outcomes, _commonest(("Number", "Allele", "Identity", "Coverage"), found)
 

@@ -50,7 +50,7 @@ def job_grid(entries: list[dict[str, Any]]) -> Grid | None:
         _amounts("Time", [job["seconds"] for job in jobs.values()], wording.duration),
         _amounts("Peak memory", [job["peak_bytes"] for job in jobs.values()], wording.size),
     ]
-    return Grid(columns, "job")
+    return Grid(columns)
 
 
 def _amounts(title: str, values: list[float], write: Callable[[float], str]) -> Column:

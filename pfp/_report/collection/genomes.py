@@ -96,7 +96,7 @@ class Dataset:
         is_flagged = np.array([bool(flags) for flags in self.flags])
         order = np.argsort(-(self.unique + 1) * is_flagged, kind="stable").tolist()
         ordered = [column._replace(cells=[column.cells[at] for at in order]) for column in columns]
-        return Grid(ordered, "genome")
+        return Grid(ordered)
 
     def _shares(self, title: str, letters: NDArray[np.int64]) -> Column:
         shares = self.share(letters).tolist()

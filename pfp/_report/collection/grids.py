@@ -25,7 +25,6 @@ class Column(NamedTuple):
 @dataclass(frozen=True)
 class Grid:
     columns: list[Column]
-    noun: str  # what a row is
     style: str = ""
     page_rows: int = 15
 

@@ -8,10 +8,12 @@ from typing import Any
 
 from pfp._report import wording
 from pfp._report.collection.answers import (
+    COMPLETE,
     GENE_STATUSES,
     SITE_STATUSES,
     Outcome,
     Status,
+    plain_outcome,
     read_answer,
 )
 from pfp._report.collection.genomes import Dataset
@@ -32,6 +34,7 @@ class Search:
         self.dataset, self.options = dataset, entry.get("options") or {}
         self.group_by = entry.get("group_by") or dataset.group_by or ""
         self.noun = _QUERY_NOUNS.get(self.command, "sample")
+        self.verdict = "complete" if self.command == "align" else "exact"
         self.stats = read_stats(existing(entry, "stats"))
         self.answer = None
         if self.command in _QUERY_NOUNS and not (
@@ -53,7 +56,9 @@ class Search:
         """For each query, that of each genome. Empty if the table names no genomes."""
         if not self.answer or not self.answer.has_genomes:
             return []
-        unlisted = self.answer.unlisted
+        unlisted = plain_outcome("no site")
+        if self.command == "align":
+            unlisted = plain_outcome("not listed" if self.options.get("top") else "not found")
         return [[q.outcomes.get(genome, unlisted) for genome in self.genomes] for q in self.queries]
 
     @cached_property
@@ -71,31 +76,34 @@ class Search:
         return self.dataset.groups(self.group_by, self.genomes) if self.group_by else []
 
     def headline(self) -> str:
+        if self.samples:
+            return f"pfp {self.command} ran on {wording.plural(len(self.samples), 'sample')}."
         if not self.outcomes:
-            return f"the answer of pfp {self.command}."
+            return "nothing was found." if self.answer and not self.queries else "see its table."
         shares = [self._share(tally) for tally in self.tallies]
-        verdict, queries = self.share_title.lower(), wording.plural(len(shares), self.noun)
-        if len(shares) <= _MOST_LABELLED:
-            first, *others = zip((q.name for q in self.queries), map(percent, shares), strict=True)
-            parts = [f"{first[0]} is {verdict} in {first[1]} of genomes"]
-            return f"{wording.listing([*parts, *map(' in '.join, others)])}."
-        return (
-            f"of {'the first ' * bool(self.answer and self.answer.is_cut)}{queries}, "
-            f"{shares.count(1):,} are {verdict} in every genome and {shares.count(0):,} in none."
-        )
+        if not self.is_labelled:
+            count = shares.count(1)
+            shown = f"of the {wording.plural(len(shares), self.noun)} shown"
+            return f"{shown}, {count:,} {'is' if count == 1 else 'are'} {self.verdict} in every genome."
+        first, *others = zip((q.name for q in self.queries), map(percent, shares), strict=True)
+        parts = [
+            f"{first[0]} is {self.verdict} in {first[1]} of genomes",
+            *map(" in ".join, others),
+        ]
+        return f"{wording.listing(parts)}."
 
     def totals(self) -> Grid:
         """How many genomes have each status."""
         columns = [
             texts(self.noun.capitalize(), (query.name for query in self.queries)),
-            Column(self.share_title, [self._tally_cell(tally) for tally in self.tallies], "barred"),
+            Column(
+                f"Share {self.verdict}",
+                [self._tally_cell(tally) for tally in self.tallies],
+                "barred",
+            ),
             *(counts(s.name, (tally[s] for tally in self.tallies)) for s in self.statuses),
         ]
-        return Grid(columns, self.noun)
-
-    @property
-    def share_title(self) -> str:
-        return "Found" if self.command == "align" else "Exact"
+        return Grid(columns)
 
     def by_group(self) -> Grid:
         members: dict[str, list[int]] = {}
@@ -105,8 +113,10 @@ class Search:
         columns = [texts(self.group_by, ranked), counts("Genomes", map(len, ranked.values()))]
         for query, outcomes in zip(self.queries, self.outcomes, strict=True):
             tallies = (Counter(outcomes[at].status for at in group) for group in ranked.values())
-            columns.append(Column(query.name, list(map(self._tally_cell, tallies)), "tally"))
-        return Grid(columns, "group")
+            columns.append(
+                Column(query.name, list(map(self._tally_cell, tallies)), "tally", query.name)
+            )
+        return Grid(columns, "" if self.is_labelled else "marks")
 
     def heatmaps(self) -> tuple[Grid | None, Grid]:
         """With a row for all genomes that look alike, if that is far shorter, and with one each."""
@@ -122,16 +132,16 @@ class Search:
         names = [texts("Genome", (self.genomes[at] for at in order))]
         if self.groups:
             names.append(texts(self.group_by, (self.groups[at] for at in order), "words"))
-        each = self._heatmap(names, [rows[at] for at in order], "genome")
+        each = self._heatmap(names, [rows[at] for at in order])
         if len(rows) <= _HEATMAP_ROWS or 2 * len(alike) > len(rows):
             return None, each
         sets = sorted(alike.values(), key=lambda genomes: (-len(genomes), harm(genomes)))
         names = [
-            texts("Genome", (self.genomes[genomes[0]] for genomes in sets)),
-            counts("Alike", map(len, sets), "Genomes with this row, the named one included"),
+            counts("Genomes", map(len, sets)),
+            texts("Such as", (self.genomes[genomes[0]] for genomes in sets)),
         ]
         without_tips = [[cell._replace(tip="") for cell in rows[genomes[0]]] for genomes in sets]
-        return self._heatmap(names, without_tips, "row"), each
+        return self._heatmap(names, without_tips), each
 
     def variants(self) -> Grid | None:
         found = [(q.name, variant) for q in self.queries for variant in q.variants[:MOST_VARIANTS]]
@@ -145,8 +155,9 @@ class Search:
         carriers = [variant.genomes for variant in variants]
         total = max(len(self.genomes), *carriers)
         cells = [bar_cell(f"{count:,}", count / total) for count in carriers]
-        return Grid([*columns, Column("Genomes", cells, "barred")], "row")
+        return Grid([*columns, Column("Genomes", cells, "barred")])
 
+    @cached_property
     def samples(self) -> Grid | None:
         """The summary of `mem` or `filter`, unless the table holds the matches themselves."""
         if self.command in _QUERY_NOUNS:
@@ -162,21 +173,19 @@ class Search:
                     cells = [bar_cell(cell.text, (cell.order or 0) / 100) for cell in cells]
                     style = "barred"
                 columns.append(Column(title.replace("_", " ").capitalize(), cells, style))
-        return Grid(columns, "sample")
+        return Grid(columns)
 
-    def _heatmap(self, names: list[Column], rows: Iterable[Sequence[Cell]], noun: str) -> Grid:
+    def _heatmap(self, names: list[Column], rows: Iterable[Sequence[Cell]]) -> Grid:
         columns = zip(self.queries, zip(*rows, strict=True), strict=True)
         heat = [Column(query.name, cells, "heat", query.name) for query, cells in columns]
         style = "heatmap" if self.is_labelled else "heatmap marks"
-        return Grid([*names, *heat], noun, style, _HEATMAP_ROWS)
+        return Grid([*names, *heat], style, _HEATMAP_ROWS)
 
     def _cell(self, outcome: Outcome) -> Cell:
         return _heat_cell(outcome, self.is_labelled)
 
     def _share(self, tally: Counter[Status]) -> float:
-        if self.command == "align":
-            return 1 - tally[GENE_STATUSES[-1]] / tally.total()
-        return tally[SITE_STATUSES[0]] / tally.total()
+        return sum(tally[status] for status in (SITE_STATUSES[0], *COMPLETE)) / tally.total()
 
     def _tally_cell(self, tally: Counter[Status]) -> Cell:
         total, present = tally.total(), [status for status in self.statuses if tally[status]]

@@ -36,7 +36,7 @@ class PagedTable {
     this.next = element("button", { onclick: () => this.turn(1) }, "Next");
     if (this.sorted.length > 1) this.headings.forEach((_, column) => this.makeSortable(column));
     if (this.sorted.length > this.pageRows) {
-      this.filter.placeholder = this.filter.ariaLabel = `Filter ${root.dataset.noun}s`;
+      this.filter.placeholder = this.filter.ariaLabel = "Filter by any word";
       const pager = element("span", {}, this.place, this.back, this.next);
       root.prepend(element("div", { className: "controls" }, this.filter, pager));
       this.describe();
