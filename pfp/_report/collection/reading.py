@@ -36,7 +36,9 @@ def open_table(path: str) -> Iterator[tuple[list[str], Iterator[Fields]]]:
 
 def _cells(line: str) -> list[str]:
     cells = line.rstrip("\r\n").split("\t")
-    return list(map(_text, cells)) if '"' in line or "'" in line else cells
+    if '"' in line or "'" in line:
+        return [_text(cell) if cell.startswith(("'", '"')) else cell for cell in cells]
+    return cells
 
 
 def _text(cell: str) -> str:
