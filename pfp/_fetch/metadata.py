@@ -16,7 +16,7 @@ _KEYS = (*_NAMES, *_SOURCES, *_OTHER_NAMES)
 
 def read_groups(sheet: StrPath, column: str) -> dict[str, str]:
     """The cell of `column` for each name that a genome of the sheet may have; see `group_of`."""
-    titles, rows = _read_table(sheet)
+    titles, rows = read_named_rows(sheet)
     wanted = column.strip().lower()
     if wanted not in titles:
         raise PfpError(
@@ -51,7 +51,8 @@ def _one_word(name: str) -> str:
     return "_".join(name.split())
 
 
-def _read_table(sheet: StrPath) -> tuple[list[str], list[Row]]:
+def read_named_rows(sheet: StrPath) -> tuple[list[str], list[Row]]:
+    """The titles, in lower case, and the rows of a table with a column of names."""
     lines = _read_lines(sheet)
     headers = {delimiter: _find_header(lines, delimiter) for delimiter in DELIMITERS}
     delimiter = max(headers, key=lambda delimiter: len(headers[delimiter].cells))

@@ -31,12 +31,10 @@ def words(element):
     return " ".join("".join(element.itertext()).split())
 
 
-class Report:
-    def __init__(self, folder, made, **options):
-        self.html, self.figures = folder / "report.html", folder / "figures"
-        write_report(made_up.write(folder / "tables", made, **options), self.html, self.figures)
-        parser = _Tree()
-        parser.feed(self.html.read_text(encoding="utf-8"))
+class Page:
+    def __init__(self, html):
+        self.html, parser = html, _Tree()
+        parser.feed(html.read_text(encoding="utf-8"))
         self.root = parser.builder.close()
 
     def part(self, name):
@@ -45,10 +43,17 @@ class Report:
     def text(self, name):
         return words(self.part(name))
 
-    def rows(self, name):
-        """The cells of the first table of a part."""
-        table = self.part(name).find(".//table")
+    def rows(self, name, number=0):
+        """The cells of a table of a part."""
+        table = self.part(name).findall(".//table")[number]
         return [[words(cell) for cell in row] for row in table.iter("tr")]
+
+
+class Report(Page):
+    def __init__(self, folder, made, **options):
+        html, self.figures = folder / "report.html", folder / "figures"
+        write_report(made_up.write(folder / "tables", made, **options), html, self.figures)
+        super().__init__(html)
 
     def labels(self, name):
         """The texts of a figure's SVG file."""
