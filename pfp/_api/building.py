@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pfp._api.messages import python_errors
 from pfp._base.types import StrPath
 from pfp._model.options import Hash, ParseOptions
 from pfp._model.text import TextOptions
@@ -29,6 +30,7 @@ class Parse(NamedTuple):
     phrases: NDArray[np.uint32]  # places in the dictionary
 
 
+@python_errors()
 def bwt(
     inputs: Inputs,
     *,
@@ -42,8 +44,8 @@ def bwt(
 
     Args:
         inputs: a raw text (bytes, bytearray or NumPy bytes); a path, URL or open file, or several;
-            SeqRecords or (name, sequence) pairs in any iterable; a dict of sequences by name;
-            or `Haplotypes`. All are streamed.
+            SeqRecords or (name, sequence) pairs in any iterable; a dict of sequences by name,
+            in which a list of sequences is one genome; or `Haplotypes`. All are streamed.
         w: the window's length. Like `p` and `triggers`, it never changes the result.
         p: one window in p ends a phrase; "auto" chooses it as the input is read.
         triggers: exactly the windows that end a phrase, in place of `p`.
@@ -56,6 +58,7 @@ def bwt(
     return stream.getvalue()
 
 
+@python_errors()
 def write_bwt(
     inputs: Inputs,
     output: StrPath,
@@ -92,6 +95,7 @@ def write_rle(bwt_file: StrPath, output: StrPath) -> None:
         build.build(FromBwt(bwt_file), sinks, Settings(), Stats())
 
 
+@python_errors()
 def write_text(inputs: Inputs, output: StrPath, *, text: TextOptions = _DEFAULTS) -> None:
     """Write the exact text that is indexed for these inputs."""
     convert.write_text(settled(inputs), output, Settings(text=text))
@@ -102,6 +106,7 @@ def unbwt(bwt_file: StrPath, output: StrPath) -> None:
     convert.invert_bwt(bwt_file, output)
 
 
+@python_errors()
 def parse(
     inputs: Inputs,
     *,

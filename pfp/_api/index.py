@@ -2,24 +2,27 @@
 
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
-from typing import Any, BinaryIO, Literal, Self, TypeVar, overload
+from functools import cached_property, partial
+from typing import Any, BinaryIO, Literal, NamedTuple, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pfp._api.alignments import Alignments
+from pfp._api.messages import in_python, python_errors
 from pfp._api.sites import SiteSearches
 from pfp._base.arrays import joined
+from pfp._base.errors import UsageError
 from pfp._base.types import Bytes, Ints, StrPath
 from pfp._index.files import IndexFile, write_index
 from pfp._model.options import ParseOptions, positive
-from pfp._model.text import TextOptions
-from pfp._patterns.values import given_patterns
+from pfp._model.text import Records, TextOptions
+from pfp._patterns.values import LabelledPatterns, labelled_patterns
 from pfp._pipeline.build import build
 from pfp._pipeline.inputs import Inputs
 from pfp._pipeline.settings import Settings
 from pfp._pipeline.sinks import Outputs, Sinks
+from pfp._queries.cautions import Cautions
 from pfp._search.hits import Found, Places, empty_places
 from pfp._search.mems import MEM
 from pfp._search.searcher import Searcher
@@ -33,6 +36,15 @@ _BATCH = 4096
 _DEFAULTS = TextOptions()
 
 
+class _HitSource(NamedTuple):
+    """What the numbers in `Hits` refer to."""
+
+    records: Records
+    names: list[str]
+    labels: list[Any]
+    lengths: Ints  # of the patterns
+
+
 class Hits(Places):
     """Where patterns occur: four arrays with an entry a hit, by pattern and along the text.
 
@@ -43,7 +55,7 @@ class Hits(Places):
         reverse: whether it is on the reverse strand.
     """
 
-    _names: Sequence[str] | None = None
+    _source: _HitSource | None = None
 
     @property
     def size(self) -> int:
@@ -54,14 +66,20 @@ class Hits(Places):
         return self.size > 0
 
     def columns(self) -> dict[str, NDArray[Any]]:
-        """The arrays and each record's `name`, as `pandas.DataFrame` takes them."""
-        if self._names is None:
-            return self._asdict()
-        return self._asdict() | {"name": np.array(self._names, object)[self.record]}
+        """The arrays as `pandas.DataFrame` takes them, and four more.
 
-    def _named(self, names: Sequence[str]) -> Self:
-        self._names = names
-        return self
+        These are the record's `name` and `genome`, the hit's `end`, and the pattern's `label`: its
+        key in a dict or Series, its name if it is a SeqRecord, or else the pattern itself.
+        """
+        if (source := self._source) is None:
+            return self._asdict()
+        genomes, of_record = source.records.genomes()
+        return self._asdict() | {
+            "name": _objects(source.names)[self.record],
+            "genome": _objects(genomes)[of_record[self.record]],
+            "end": self.start + source.lengths[self.pattern],
+            "label": _objects(source.labels)[self.pattern],
+        }
 
 
 class Index(SiteSearches, Alignments):
@@ -71,6 +89,7 @@ class Index(SiteSearches, Alignments):
         self._searcher = searcher
 
     @classmethod
+    @python_errors()
     def build(
         cls,
         inputs: Inputs,
@@ -137,20 +156,52 @@ class Index(SiteSearches, Alignments):
         return f"<pfp.Index of {sizes}, locate={index.can_locate}>"
 
     @overload
-    def count(self, patterns: Pattern, *, both_strands: bool = ..., threads: int = ...) -> int: ...  # type: ignore[overload-overlap]
+    def count(  # type: ignore[overload-overlap]
+        self,
+        patterns: Pattern,
+        *,
+        both_strands: bool = ...,
+        threads: int = ...,
+        labels: Literal[False] = ...,
+    ) -> int: ...
     @overload
     def count(
-        self, patterns: Iterable[Pattern], *, both_strands: bool = ..., threads: int = ...
+        self,
+        patterns: Iterable[Pattern],
+        *,
+        both_strands: bool = ...,
+        threads: int = ...,
+        labels: Literal[False] = ...,
     ) -> NDArray[np.int64]: ...
+    @overload
     def count(
-        self, patterns: Pattern | Iterable[Pattern], *, both_strands: bool = False, threads: int = 1
-    ) -> int | NDArray[np.int64]:
-        """How often a pattern occurs; for several, an array. An empty pattern occurs nowhere."""
-        listed, is_one = self._listed(patterns)
-        batches = self._search(listed, both_strands, threads, locate=False)
-        counts: Ints = np.concatenate([found.counts() for _, found in batches])
-        return int(counts[0]) if is_one else counts
+        self,
+        patterns: Pattern | Iterable[Pattern],
+        *,
+        both_strands: bool = ...,
+        threads: int = ...,
+        labels: Literal[True],
+    ) -> dict[Any, int]: ...
+    def count(
+        self,
+        patterns: Pattern | Iterable[Pattern],
+        *,
+        both_strands: bool = False,
+        threads: int = 1,
+        labels: bool = False,
+    ) -> int | NDArray[np.int64] | dict[Any, int]:
+        """How often a pattern occurs; for several, an array. An empty pattern occurs nowhere.
 
+        With `labels`, a dict by the patterns' labels, which `Hits.columns` describes.
+        """
+        given = self._labelled(patterns)
+        batches = self._search(given.patterns, both_strands, threads, locate=False)
+        counts: Ints = np.concatenate([found.counts() for _, found in batches])
+        if labels:
+            return dict(zip(_as_keys(given), counts.tolist(), strict=True))
+        return int(counts[0]) if given.is_one else counts
+
+    @python_errors()
     def locate(
         self,
         patterns: Pattern | Iterable[Pattern],
@@ -162,28 +213,46 @@ class Index(SiteSearches, Alignments):
         """Where one or several patterns occur: all hits, or any `max_hits` of each pattern's."""
         max_hits = None if max_hits is None else positive("max_hits", max_hits)
         locator = self._searcher.locator
+        listed, labels, _ = self._labelled(patterns)
         parts = (
             hits._replace(pattern=hits.pattern + first)
-            for first, found in self._search(self._listed(patterns)[0], both_strands, threads)
+            for first, found in self._search(listed, both_strands, threads)
             for hits in locator.places(found, max_hits, threads)
         )
         columns = zip(empty_places(0), *parts, strict=True)
-        return Hits(*map(np.concatenate, columns))._named(self.names)
+        hits = Hits(*map(np.concatenate, columns))
+        lengths = np.fromiter(map(len, listed), np.int64, len(listed))
+        hits._source = _HitSource(self._searcher.index.catalog.records, self.names, labels, lengths)
+        return hits
 
+    @python_errors()
     def presence(
-        self, patterns: Pattern | Iterable[Pattern], *, both_strands: bool = False, threads: int = 1
-    ) -> dict[str, NDArray[np.int64]]:
-        """For each genome, how often each pattern occurs in it. It needs `locate=True`."""
+        self,
+        patterns: Pattern | Iterable[Pattern],
+        *,
+        both_strands: bool = False,
+        threads: int = 1,
+        labels: bool = False,
+    ) -> dict[str, Any]:
+        """For each genome, an array of how often each pattern occurs in it.
+
+        The index needs `locate=True`. With `labels`, each array is a dict as `count` gives it.
+        """
         self._searcher.warm_up(locate=True)
-        names = self._searcher.genomes[0]
+        self._cautions.check_genomes()
+        names, given = self._searcher.genomes[0], self._labelled(patterns)
         parts = (
             counts
-            for _, found in self._search(self._listed(patterns)[0], both_strands, threads)
+            for _, found in self._search(given.patterns, both_strands, threads)
             for counts in self._searcher.presence(found, threads)
         )
-        counts = np.concatenate([np.empty((0, len(names)), np.int64), *parts])
-        return dict(zip(names, counts.T, strict=True))
+        columns: Any = np.concatenate([np.empty((0, len(names)), np.int64), *parts]).T
+        if labels:
+            keys = _as_keys(given)
+            columns = (dict(zip(keys, counts, strict=True)) for counts in columns.tolist())
+        return dict(zip(names, columns, strict=True))
 
+    @python_errors()
     def mems(
         self,
         queries: Pattern | Iterable[Pattern],
@@ -191,24 +260,28 @@ class Index(SiteSearches, Alignments):
         min_length: int = 19,
         min_count: int = 1,
         threads: int = 1,
-    ) -> dict[str, NDArray[np.int64]]:
+        labels: bool = False,
+    ) -> dict[str, NDArray[Any]]:
         """The super-maximal exact matches, as the columns `query`, `start`, `end` and `count`.
 
         Each is a longest segment query[start:end] that occurs at least `min_count` times, on
-        either strand. The index must hold the reverse complements.
+        either strand. The index must hold the reverse complements. `labels` adds the column
+        `label`, as in `Hits.columns`.
         """
         min_length, min_count = positive("min_length", min_length), positive("min_count", min_count)
         find = partial(self._searcher.mems, min_length=min_length, min_count=min_count)
-        batches = _in_batches(find, self._listed(queries)[0], threads)
+        given = self._labelled(queries)
+        batches = _in_batches(find, given.patterns, threads)
         blocks = [np.empty(0, MEM)]
         for first, mems in batches:
             mems.entries["query"] += first
             blocks += mems.blocks()
         fields = {"query": "query", "start": "start", "end": "end", "count": "counts"}
-        return {
+        columns = {
             name: np.concatenate([block[field] for block in blocks])
             for name, field in fields.items()
         }
+        return columns | ({"label": _objects(given.labels)[columns["query"]]} if labels else {})
 
     def extract(self, name: str, start: int = 0, end: int | None = None) -> bytes:
         """A record, or its symbols from `start` up to `end`, counted from 0.
@@ -220,14 +293,33 @@ class Index(SiteSearches, Alignments):
         chunks = self._searcher.extract(record, operator.index(start), operator.index(end))
         return b"".join(chunk.tobytes() for chunk in chunks)
 
-    def _listed(self, patterns: Any) -> tuple[list[bytes], bool]:
-        return given_patterns(patterns, sequences=self._searcher.letters.are_sequences)
+    @cached_property
+    def _cautions(self) -> Cautions:
+        return Cautions(self._searcher, in_python)
+
+    def _labelled(self, patterns: Any) -> LabelledPatterns:
+        return labelled_patterns(patterns, sequences=self._searcher.letters.are_sequences)
 
     def _search(
         self, patterns: list[bytes], both_strands: bool, threads: int, *, locate: bool = True
     ) -> Iterator[tuple[int, Found]]:
-        search = partial(self._searcher.search, both_strands=both_strands, locate=locate)
+        def search(symbols: Bytes, offsets: Ints) -> Found:
+            self._cautions.check_patterns(symbols, offsets, both_strands=both_strands)
+            return self._searcher.search(symbols, offsets, both_strands=both_strands, locate=locate)
+
         return _in_batches(search, patterns, threads)
+
+
+def _objects(items: Sequence[Any]) -> NDArray[Any]:
+    return np.fromiter(items, object, len(items))  # np.array would take tuples apart
+
+
+def _as_keys(given: LabelledPatterns) -> list[Any]:
+    pattern_of: dict[Any, bytes] = {}
+    for label, pattern in zip(given.labels, given.patterns, strict=True):
+        if pattern_of.setdefault(label, pattern) != pattern:
+            raise UsageError(f"two patterns have the label {label!r}, so a dict cannot hold both")
+    return given.labels
 
 
 def _in_batches(

@@ -112,8 +112,8 @@ class InputOptions:
         list[str] | None,
         typer.Argument(
             metavar="INPUT",
-            help="FASTA, FASTQ, GenBank, EMBL, GFF3, 2bit or raw text, compressed or not: files, "
-            "folders, zip or tar archives, URLs, or - for standard input.",
+            help="FASTA, FASTQ, GenBank, EMBL, GFF3, GFA, 2bit or raw text, compressed or not: "
+            "files, folders, zip or tar archives, URLs, or - for standard input.",
         ),
     ] = None
     path_lists: Annotated[

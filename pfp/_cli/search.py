@@ -7,7 +7,7 @@ import typer
 
 from pfp._cli.options import DEFAULT_THREADS, Output, StatsFile, Threads, option, with_groups
 from pfp._queries.exact import Query, count_patterns, locate_patterns, tabulate_presence
-from pfp._queries.extraction import extract_regions
+from pfp._queries.extraction import Extraction, extract_regions
 from pfp._system.stats import Stats
 
 IndexFile = Annotated[str, typer.Argument(metavar="INDEX", help="A file from `pfp index`.")]
@@ -62,16 +62,38 @@ def presence(
     tabulate_presence(Query(**asdict(query)), Stats(context.obj), long=long)
 
 
+@with_groups
 def extract(
     index: IndexFile,
     regions: Annotated[
-        list[str],
+        list[str] | None,
         typer.Argument(
             metavar="NAME[:START-END]",
             help="A record, or part of one: from 1, both ends included.",
         ),
-    ],
+    ] = None,
+    beds: Annotated[
+        list[str] | None,
+        option("--bed", metavar="FILE", help="Intervals, each on its strand; - is standard input."),
+    ] = None,
+    genomes: Annotated[
+        list[str] | None, option("--genome", metavar="NAME", help="All records of this genome.")
+    ] = None,
+    flank: Annotated[
+        int,
+        option("--flank", metavar="N", min=0, help="Add N on each side, up to the record's ends."),
+    ] = 0,
     output: Output = "-",
+    threads: Threads = DEFAULT_THREADS,
 ) -> None:
-    """Print records or parts of them as FASTA."""
-    extract_regions(index, regions, output)
+    """Print records, parts of them or whole genomes as FASTA."""
+    asked = Extraction(
+        index=index,
+        regions=regions or [],
+        beds=beds or [],
+        genomes=genomes or [],
+        flank=flank,
+        output=output,
+        threads=threads,
+    )
+    extract_regions(asked)

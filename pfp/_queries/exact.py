@@ -14,6 +14,7 @@ import numpy as np
 from pfp._base.cells import as_cell
 from pfp._base.types import Bytes, StrPath
 from pfp._patterns.patterns import PatternBatch, read_patterns
+from pfp._queries.cautions import Cautions
 from pfp._queries.lines import Names, bed_lines, join_names, number_lines
 from pfp._search.hits import Found, Places
 from pfp._search.searcher import Searcher
@@ -64,6 +65,7 @@ def locate_patterns(query: Query, max_hits: int | None, stats: Stats) -> None:
 
 def tabulate_presence(query: Query, stats: Stats, *, long: bool) -> None:
     with _answering(query, stats, locate=True) as (searcher, answers, stream):
+        Cautions(searcher).check_genomes()
         genomes = [_cell(name.encode()) for name in searcher.genomes[0]]
         stream.write(
             b"\t".join([b"pattern", *([b"genome", b"count"] if long else genomes)]) + b"\n"
@@ -114,7 +116,9 @@ def _search(
     stats.facts.update(threads=query.threads, patterns=0, hits=0)
     stats.add_time("search", 0)
     batches = read_patterns(query.patterns, _BATCH, sequences=searcher.letters.are_sequences)
+    cautions = Cautions(searcher)
     for batch, found, seconds in ordered_map(answer, batches, query.threads):
+        cautions.check_patterns(*batch[1:], both_strands=query.both_strands)
         stats.add_time("search", seconds)
         stats.facts["patterns"] += len(batch.names)
         stats.facts["hits"] += int(found.matches.counts.sum())

@@ -55,8 +55,7 @@ class Locator:
     def __init__(self, index: IndexFile) -> None:
         if not index.can_locate:
             raise PfpError(
-                f"{index.stored.name}: this index can only count; "
-                "build it with --locate (in Python, locate=True) to locate"
+                f"{index.stored.name}: this index can only count; build it with --locate to locate"
             )
         self._index, self._ranks = index, index.ranks
         self._samples = Samples(index.steps("marks"), index.steps("phi"), index.distance)

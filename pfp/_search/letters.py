@@ -1,6 +1,5 @@
 """How the letters of a pattern meet those of an index: case, U and T, and the other strand."""
 
-import logging
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -11,9 +10,7 @@ from pfp._base.types import Bytes, Ints
 from pfp._index.files import IndexFile
 from pfp._model.alphabet import AMINO_ACIDS_ONLY, is_rna, reverse_complement
 
-log = logging.getLogger(__name__)
 _T, _U = b"TU"
-_MOST_NAMED = 12
 
 
 class Letters:
@@ -32,10 +29,9 @@ class Letters:
         if self.are_sequences:
             self._literal = np.frombuffer(bytearray(self._literal).upper(), np.uint8)
             self._literal[ord("\n")] = 0
-        has_bases = self.are_sequences and not self._is_protein
-        self._fourth = [base for base in (_T, _U) if has_bases and self._present[base]]
+        self.are_bases = self.are_sequences and not self._is_protein
+        self._fourth = [base for base in (_T, _U) if self.are_bases and self._present[base]]
         self.table = self._table(*self._fourth[:1])
-        self._matchable = bytes(np.flatnonzero(self.table).tolist())
 
     def _table(self, fourth: int | None = None) -> Bytes:
         table = self._literal.copy()
@@ -90,26 +86,3 @@ class Letters:
                 f"{self._name}: it holds both T and U, so its strands do not mirror each other; "
                 "index DNA and RNA apart, or add --non-acgtn n if the U are strays"
             )
-
-    def explain_zeros(self, symbols: Bytes) -> None:
-        """Warn, the first time only, of letters that cannot match."""
-        if not self._matchable or not (
-            strays := symbols.tobytes().translate(None, self._matchable)
-        ):
-            return
-        self._matchable = b""
-        lacking = np.unique(np.frombuffer(strays, np.uint8)).tobytes()
-        named = ", ".join(repr(chr(letter)) for letter in lacking[:_MOST_NAMED])
-        hint = ""
-        if not self.are_sequences and self._present[list(lacking.swapcase())].any():
-            hint = "; it is of raw text, where case matters"
-        elif (
-            self.are_sequences
-            and not self._is_protein
-            and lacking.upper().strip(b"RYKMSWBDHVN") == b""
-        ):
-            hint = "; a code for several bases matches only itself"
-        log.warning(
-            "warning: %s has no %s%s, so patterns with such a letter occur nowhere%s",
-            self._name, named, ", ..." * (len(lacking) > _MOST_NAMED), hint,
-        )  # fmt: skip

@@ -61,7 +61,6 @@ class Searcher:
     ) -> Found:
         """The patterns symbols[offsets[i]:offsets[i + 1]]. With `locate`, ready for the locator."""
         self.index.stored.require_unchanged()
-        self.letters.explain_zeros(symbols)
         strands = [self._strand(symbols, offsets, locate)]
         if both_strands and not self.index.catalog.options.reverse_complements:
             mirrored = self.letters.other_strand(symbols), len(symbols) - offsets[::-1]
@@ -112,9 +111,18 @@ class Searcher:
 
     def record_named(self, name: str) -> int:
         if name not in self.records:
-            known = ", ".join(self.names[:3]) + (", ..." if len(self.names) > 3 else "")
-            raise PfpError(f"{self.index.stored.name}: no record is named {name!r}; it has {known}")
+            raise self._unknown("record", name, self.names)
         return self.records[name]
+
+    def records_of(self, genome: str) -> Ints:
+        names, of_record = self.genomes
+        if genome not in names:
+            raise self._unknown("genome", genome, names)
+        return np.flatnonzero(of_record == names.index(genome))
+
+    def _unknown(self, kind: str, name: str, names: list[str]) -> PfpError:
+        known = ", ".join(names[:3]) + (", ..." if len(names) > 3 else "")
+        return PfpError(f"{self.index.stored.name}: no {kind} is named {name!r}; it has {known}")
 
     def require_within(self, record: int, start: int, end: int) -> None:
         if not 0 <= start <= end <= self.lengths[record]:

@@ -50,6 +50,51 @@ def test_hits_are_false_when_there_are_none_and_make_a_table(index):
     ]  # fmt: skip
 
 
+def test_hits_have_their_genomes_ends_and_labels(index):
+    hits = pickle.loads(pickle.dumps(index.locate({"short": "5'-CC-3'", "long": "TTTT"})))
+    table = pd.DataFrame(hits.columns())
+    assert {"label", "genome", "end"} <= set(table)
+    assert table[["label", "genome", "start", "end"]].values.tolist() == [
+        ["short", "x#1", 0, 2], ["long", "y#1", 0, 4],
+    ]  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("patterns", "labels"),
+    [
+        ({"a": "GATT", "b": "TTT"}, ["a", "b"]),
+        (pd.Series(["GATT", "TTT"], index=[("a", 1), ("b", 2)]), [("a", 1), ("b", 2)]),
+        ([SeqRecord(Seq("GATT"), id="a"), Seq("TTT")], ["a", "TTT"]),
+        (["gatt", "TTT"], ["gatt", "TTT"]),
+    ],
+)
+def test_patterns_keep_their_labels(index, patterns, labels):
+    assert index.locate(patterns).columns()["label"].tolist() == [labels[0]] * 3 + [labels[1]] * 2
+    assert index.count(patterns, labels=True) == dict(zip(labels, [3, 2], strict=True))
+    table = pd.DataFrame(index.presence(patterns, labels=True))
+    assert (table.index.tolist(), table.values.tolist()) == (labels, [[3, 0], [0, 2]])
+
+
+def test_no_count_is_lost_to_a_repeated_label(index):
+    with pytest.raises(ValueError, match="two patterns have the label 'a'"):
+        index.count(pd.Series(["GATT", "CC"], index=["a", "a"]), labels=True)
+
+
+def test_messages_name_arguments_and_no_flags(index, caplog):
+    both = pfp.TextOptions(reverse_complements=True)
+    for call, advice in (
+        (lambda: index.mems("GATT"), "TextOptions(reverse_complements=True)"),
+        (lambda: pfp.bwt({"p": "MKLEF"}, text=both), "TextOptions(reverse_complements=True)"),
+        (lambda: pfp.Index.build(RECORDS).locate("GATT"), "locate=True"),
+    ):
+        with pytest.raises(pfp.PfpError) as raised:
+            call()
+        assert advice in str(raised.value)
+        assert "--" not in str(raised.value)
+    assert [index.count("AATC") for _ in range(2)] == [0, 0]
+    assert caplog.text.count("both_strands=True") == 1
+
+
 def test_presence_and_mems_make_tables():
     index = pfp.Index.build(RECORDS, locate=True, text=pfp.TextOptions(reverse_complements=True))
     assert index.genomes == ["x#1", "x#1", "y#1"]
@@ -60,6 +105,8 @@ def test_presence_and_mems_make_tables():
     assert pd.DataFrame(index.presence([])).shape == (0, 2)
     mems = pd.DataFrame(index.mems(["GGGG"] * 5000 + ["NTTACAN"], min_length=5))
     assert mems.to_dict("records") == [{"query": 5000, "start": 1, "end": 6, "count": 1}]
+    labelled = index.mems({"far": "GGGG", "near": "NTTACAN"}, min_length=5, labels=True)
+    assert labelled["label"].tolist() == ["near"]
 
 
 @pytest.mark.parametrize(("start", "end"), [(-1, 3), (0, 5), (3, 2)])

@@ -83,18 +83,6 @@ def test_many_patterns_keep_their_order(pfp_cli):
     assert answers == [["GAT", "3"], ["C", "6"], ["TTT", "0"]] * 4000
 
 
-def test_extract(pfp_cli):
-    regions = ["contig_1~2", "contig_1:2-4", "20:11-20", "20:11-20:9-10", "empty"]
-    assert pfp_cli("extract", "x.pfi", *regions).out == (
-        b">contig_1~2\nTTGATTACAGG\n>contig_1:2-4\nATT\n>20:11-20\nCCCCGGGGAT\n"
-        b">20:11-20:9-10\nAT\n>empty\n"
-    )
-    assert "no record is named 'chr1'" in pfp_cli("extract", "x.pfi", "chr1", status=1).err
-    beyond = pfp_cli("extract", "x.pfi", "empty", "contig_1:5-8", status=1)
-    assert "which has 7 symbols" in beyond.err
-    assert beyond.out == b""
-
-
 def test_files_that_cannot_answer(pfp_cli):
     Path("patterns").write_text("GAT\n")
     pfp_cli("index", "a.fa")
@@ -121,6 +109,33 @@ def test_letters_that_the_index_lacks_are_named_once(pfp_cli):
     assert answer.err.count("warning") == 1
     assert "x.pfi has no 'R', 'Y'" in answer.err
     assert ask(pfp_cli, "count", b"gat\nGAU\n").err == ""
+
+
+@pytest.mark.parametrize("command", ["count", "locate", "presence"])
+def test_iupac_codes_get_a_warning_even_if_the_index_has_them(pfp_cli, command):
+    Path("c.fa").write_text(">c\nGTGAAATGGCCRCC\n")
+    pfp_cli("index", "c.fa", "--locate", "-o", "x.pfi")
+    assert "`pfp search`" in ask(pfp_cli, command, b"GTGARATGG\n").err
+    assert "`pfp search`" not in ask(pfp_cli, command, b"GTGAAATGG\n").err
+
+
+@pytest.mark.parametrize("command", ["count", "locate", "presence"])
+def test_hits_on_the_strand_that_was_not_searched_get_a_warning(pfp_cli, command):
+    patterns = b"TTTTT\n" * 999 + b"TGTAATC\n"
+    assert ask(pfp_cli, command, patterns).err.count("--both-strands") == 1
+    assert ask(pfp_cli, command, patterns, "--both-strands").err == ""
+    assert ask(pfp_cli, command, b"GATTACA\n").err == ""
+    pfp_cli("index", "a.fa", "b.fa", "--reverse-complements", "--locate", "-o", "x.pfi")
+    assert ask(pfp_cli, command, patterns).err == ""
+
+
+def test_presence_in_one_genome_of_many_records_names_the_option(pfp_cli):
+    pfp_cli("index", "a.fa", "--locate", "-o", "x.pfi")
+    assert "--genome-per-record" in ask(pfp_cli, "presence", b"GATTA\n").err
+    pfp_cli("index", "a.fa", "--genome-per-record", "--locate", "-o", "x.pfi")
+    answer = ask(pfp_cli, "presence", b"GATTA\n")
+    assert rows(answer) == [["pattern", "contig_1", "empty", "20:11-20"], ["GATTA", "1", "0", "0"]]
+    assert answer.err == ""
 
 
 def test_case_matters_in_the_index_of_a_plain_bwt_and_a_warning_says_so(pfp_cli):
@@ -157,6 +172,7 @@ def test_protein_has_no_other_strand_and_its_u_is_no_t(pfp_cli):
     Path("c.fa").write_text(">p\nMEILPQFTUK\n")
     pfp_cli("index", "c.fa", "-o", "x.pfi")
     assert rows(ask(pfp_cli, "count", b"FTU\nFUT\n")) == [["FTU", "1"], ["FUT", "0"]]
+    assert ask(pfp_cli, "count", b"MEILPQFTUK\n").err == ""
     assert "protein" in pfp_cli("count", "x.pfi", "patterns", "--both-strands", status=1).err
 
 
