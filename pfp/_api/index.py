@@ -36,7 +36,7 @@ _BATCH = 4096
 _DEFAULTS = TextOptions()
 
 
-class _HitSource(NamedTuple):
+class _HitContext(NamedTuple):
     """What the numbers in `Hits` refer to."""
 
     records: Records
@@ -55,7 +55,7 @@ class Hits(Places):
         reverse: whether it is on the reverse strand.
     """
 
-    _source: _HitSource | None = None
+    _context: _HitContext | None = None
 
     @property
     def size(self) -> int:
@@ -71,14 +71,14 @@ class Hits(Places):
         These are the record's `name` and `genome`, the hit's `end`, and the pattern's `label`: its
         key in a dict or Series, its name if it is a SeqRecord, or else the pattern itself.
         """
-        if (source := self._source) is None:
+        if (context := self._context) is None:
             return self._asdict()
-        genomes, of_record = source.records.genomes()
+        genomes, of_record = context.records.genomes()
         return self._asdict() | {
-            "name": _objects(source.names)[self.record],
+            "name": _objects(context.names)[self.record],
             "genome": _objects(genomes)[of_record[self.record]],
-            "end": self.start + source.lengths[self.pattern],
-            "label": _objects(source.labels)[self.pattern],
+            "end": self.start + context.lengths[self.pattern],
+            "label": _objects(context.labels)[self.pattern],
         }
 
 
@@ -222,7 +222,7 @@ class Index(SiteSearches, Alignments):
         columns = zip(empty_places(0), *parts, strict=True)
         hits = Hits(*map(np.concatenate, columns))
         lengths = np.fromiter(map(len, listed), np.int64, len(listed))
-        hits._source = _HitSource(self._searcher.index.catalog.records, self.names, labels, lengths)
+        hits._context = _HitContext(self._searcher.index.catalog.records, self.names, labels, lengths)
         return hits
 
     @python_errors()

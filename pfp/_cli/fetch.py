@@ -18,7 +18,7 @@ from pfp._fetch.sheets import Genome, default_name, read_sheet, write_sheet
 from pfp._fetch.summary import select_bioproject, select_taxon
 from pfp._inputs.paths import NAMES_SUFFIX, path_list_line
 from pfp._net.locations import check_url, redacted, resolve
-from pfp._system.output import open_output, open_outputs
+from pfp._system.output import open_outputs, open_text_output, open_text_outputs
 
 log = logging.getLogger(__name__)
 
@@ -73,7 +73,7 @@ def select(
 ) -> None:
     """Write the first assemblies of a taxon or BioProject as a sample sheet."""
 
-    with open_output(output, [summary]) as sheet:
+    with open_text_output(output, [summary]) as sheet:
         if taxon and not bioproject:
             write_sheet(sheet, select_taxon(summary, taxon, first))
         elif bioproject and not taxon:
@@ -118,7 +118,8 @@ def genomes(
     names = output + NAMES_SUFFIX
     if not (any(genome.given_name for genome in batch) or Path(names).exists()):
         names = os.devnull
-    with open_outputs([*_with_record(output, ".tsv"), names], inputs) as (paths, record, named):
+    outputs = [*_with_record(output, ".tsv"), names]
+    with open_text_outputs(outputs, inputs) as (paths, record, named):
         files = fetch_genomes(batch, cache_folder(cache), ncbi_url, threads)
         paths.writelines(path_list_line(file.path, None) for file in files)
         for genome, file in zip(batch, files, strict=True):

@@ -3,7 +3,7 @@
 from pfp._base.cells import from_cell
 from pfp._base.errors import PfpError
 from pfp._base.types import StrPath
-from pfp._fetch.sheets import _read_lines, default_name
+from pfp._fetch.sheets import default_name, read_lines
 from pfp._model.genomes import made_unique
 from pfp._patterns.tables import DELIMITERS, TOO_WIDE, Row, leading_rows, table_rows
 

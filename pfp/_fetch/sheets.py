@@ -25,6 +25,7 @@ from pfp._patterns.tables import (
     mended_lines,
     table_rows,
 )
+from pfp._readers.streams import open_bytes
 
 log = logging.getLogger(__name__)
 
@@ -53,7 +54,7 @@ class Genome(NamedTuple):
 
 def read_sheet(path: StrPath) -> list[Genome]:
     """The genomes of a sheet in its order, with local paths made absolute."""
-    header, rows = _find_table(_read_lines(path), path)
+    header, rows = _find_table(read_lines(path), path)
     folder = Path(path).parent
     genomes = []
     for line, cells in rows:
@@ -80,11 +81,9 @@ def default_name(source: str) -> str:
     return without_endings(file_name(source))
 
 
-def _read_lines(path: StrPath) -> list[str]:
-    try:
-        data = Path(path).read_bytes()
-    except OSError as error:
-        raise PfpError(f"{path}: cannot read it: {error.strerror}") from None
+def read_lines(path: StrPath) -> list[str]:
+    with open_bytes(Path(path)) as stream:
+        data = stream.read()
     encoding = _encoding(data)
     text = data.decode(encoding, "surrogateescape" if encoding == "utf-8-sig" else "replace")
     if "\0" in text:

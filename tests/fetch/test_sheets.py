@@ -1,6 +1,7 @@
 """Sample sheets as people save them."""
 
 import csv
+import gzip
 import io
 from pathlib import Path
 
@@ -139,3 +140,9 @@ def test_a_written_sheet_reads_back_and_holds_no_formula(names):
     assert read(stream.getvalue()) == genomes
     rows = csv.reader(stream.getvalue().decode().splitlines(), delimiter="\t")
     assert not any(cell.startswith(tuple("=+-@")) for row in rows for cell in row)
+
+
+def test_a_sheet_may_be_compressed(tmp_path):
+    path = tmp_path / "sheet.tsv.gz"
+    path.write_bytes(gzip.compress(b"name\tsource\nK12\tGCF_000005845.2\n"))
+    assert [genome[:2] for genome in read_sheet(path)] == [("K12", "GCF_000005845.2")]
