@@ -222,7 +222,9 @@ class Index(SiteSearches, Alignments):
         columns = zip(empty_places(0), *parts, strict=True)
         hits = Hits(*map(np.concatenate, columns))
         lengths = np.fromiter(map(len, listed), np.int64, len(listed))
-        hits._context = _HitContext(self._searcher.index.catalog.records, self.names, labels, lengths)
+        hits._context = _HitContext(
+            self._searcher.index.catalog.records, self.names, labels, lengths
+        )
         return hits
 
     @python_errors()

@@ -53,7 +53,7 @@ def _one_word(name: str) -> str:
 
 def read_named_rows(sheet: StrPath) -> tuple[list[str], list[Row]]:
     """The titles, in lower case, and the rows of a table with a column of names."""
-    lines = _read_lines(sheet)
+    lines = read_lines(sheet)
     headers = {delimiter: _find_header(lines, delimiter) for delimiter in DELIMITERS}
     delimiter = max(headers, key=lambda delimiter: len(headers[delimiter].cells))
     start, titles = headers[delimiter]

@@ -13,7 +13,7 @@ from pfp._readers.sequences import SEQUENCE_SYMBOLS, refuse_strays
 
 log = logging.getLogger(__name__)
 
-_A, _Z = b"AZ"
+_A, _U, _Z = b"AUZ"
 _CLEAR_LOWER_CASE_BIT = np.uint8(0xDF)
 _CACHED_SIZE = 1 << 18  # several passes over this many bytes stay in the CPU's cache
 
@@ -64,7 +64,7 @@ class Normaliser:
         return None
 
     def _capitalise(self, symbols: Bytes) -> bool:
-        """Put letters in upper case. Returns whether that is all these symbols need."""
+        """Capitalise and map letters in place. Returns whether that is all these symbols need."""
         if symbols.min() < _A:
             return False
         if symbols.max() > _Z:
@@ -74,4 +74,12 @@ class Normaliser:
             symbols[:] = upper
         if self._keeps_letters:
             return True
-        return sum(np.count_nonzero(symbols == base) for base in self._kept_bases) == len(symbols)
+        is_other = np.ones(len(symbols), np.bool_)
+        for base in self._kept_bases:
+            is_other &= symbols != base
+        others = symbols[is_other]
+        mapped = np.frombuffer(self._table, np.uint8)[others]
+        if not mapped.all() or _U in others:  # symbols must move, or RNA may need its warning
+            return False
+        symbols[is_other] = mapped
+        return True

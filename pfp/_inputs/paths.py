@@ -37,7 +37,7 @@ def grouping_of(path: str) -> Grouping:
     """How the records of this input are sorted into genomes."""
     if isinstance(path, NamedPath):
         return Grouping(Basis.NAME, path.genome)
-    if is_local(path) and is_virus_file(str(Path(path).parent.resolve() / Path(path).name)):
+    if is_local(path) and is_virus_file(os.path.abspath(path)):  # noqa: PTH100 (keeps links)
         return Grouping.per_record()
     return Grouping.of_file("stdin" if path == "-" else file_name(path) or "download")
 

@@ -1,18 +1,41 @@
-"""Follow each record with its other strand: DNA's is DNA, RNA's is RNA, and protein has none."""
+"""Follow each record with its other strand: DNA's is DNA, RNA's is RNA, and protein has none.
 
-from collections.abc import Iterable, Iterator
-from itertools import chain
+`mirrored` does the work on any thread, a batch at a time. `StrandJoiner` only puts it in order.
+"""
+
+from collections.abc import Iterator
+from itertools import chain, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from pfp._base.errors import PfpError
 from pfp._base.types import Bytes
 from pfp._model.alphabet import AMINO_ACIDS_ONLY, is_rna, refuse_protein, reverse_complement
-from pfp._readers.batches import Batch
+from pfp._readers.batches import NEWLINE, Batch
 from pfp._readers.decoding import decode_name
 
 _SAMPLE = 1 << 16  # symbols
 _LEAST_SHARE_IN_PROTEIN = 0.1  # of AMINO_ACIDS_ONLY, which are about a third of real proteins
+_CACHED_SIZE = 1 << 18  # several passes over this many bytes stay in the CPU's cache
+_A, _C, _G, _T, _U, _N = b"ACGTUN"
+
+
+class _Fragment(NamedTuple):
+    """The part of a record that lies at a batch's edge."""
+
+    forward: Bytes  # with the newline if the record ends here
+    other: Bytes  # as DNA, and always with a newline
+    t_and_u: bytes  # those of the two that it holds
+
+
+class Mirrored(NamedTuple):
+    """A batch with its other strands."""
+
+    first: _Fragment | None  # up to the first record's end, if there is one
+    whole: Bytes  # the records between, each followed by its other strand
+    last: _Fragment
+    file_is_rna: bool
 
 
 def sample_of(batches: Iterator[Batch], label: str) -> tuple[bytes, Iterator[Batch]]:
@@ -24,7 +47,8 @@ def sample_of(batches: Iterator[Batch], label: str) -> tuple[bytes, Iterator[Bat
     while len(sample) < _SAMPLE and (batch := next(batches, None)) is not None:
         seen.append(batch)
         sample += batch.symbols[: _SAMPLE - len(sample)].tobytes().upper()
-    if sum(map(sample.count, AMINO_ACIDS_ONLY)) > _LEAST_SHARE_IN_PROTEIN * len(sample):
+    amino_acids = sum(sample.count(letter) for letter in AMINO_ACIDS_ONLY if letter in sample)
+    if amino_acids > _LEAST_SHARE_IN_PROTEIN * len(sample):
         raise PfpError(
             f"{label}: it is protein, which has no reverse complement; "
             "leave out --reverse-complements"
@@ -32,55 +56,93 @@ def sample_of(batches: Iterator[Batch], label: str) -> tuple[bytes, Iterator[Bat
     return sample, chain(seen, batches)
 
 
-def with_reverse_complements(
-    batches: Iterable[Batch], label: str, file_is_rna: bool
-) -> Iterator[Batch]:
-    """Holds one copy of one record at the most. A record without T or U is taken like its file."""
-    begun: list[bytes] = []
-    for batch in batches:
+def mirrored(batch: Batch, label: str, file_is_rna: bool) -> Mirrored:
+    """A record without T or U is taken for RNA if its file is."""
+    symbols, ends, size = batch.symbols, batch.ends.tolist(), len(batch.symbols)
+    other, rare = _other_strand(symbols)
+    if any(letter in rare for letter in AMINO_ACIDS_ONLY):
         _refuse_protein(batch, label)
-        finished = len(batch.ends)
-        if finished and begun:
-            first = batch.part(0, 1)
-            begun.append(first.symbols[:-1].tobytes())
-            yield first
-            present = bytes(base for base in b"TU" if any(base in piece for piece in begun))
-            rna = is_rna(present, otherwise=file_is_rna)
-            while begun:
-                yield Batch(_other_strand(begun.pop(), rna), batch.ends[:0], [b""])
-            yield Batch.of(b"\n", first.names)
-            batch = batch.part(1, finished + 1)
-            finished -= 1
-        if finished:
-            yield _both_strands(batch.part(0, finished), file_is_rna)
-        rest = batch.part(finished, finished + 1)
-        if len(rest.symbols):
-            begun.append(rest.symbols.tobytes())
-            yield rest
+
+    def fragment(start: int, end: int) -> _Fragment:
+        forward = symbols[start : end + 1]
+        has_t = _T in forward[:256].tobytes() or _T in forward
+        t_and_u = b"T" * has_t + b"U" * (_U in rare and _U in forward)
+        return _Fragment(forward, other[size - end : size - start + 1], t_and_u)
+
+    if not ends:
+        return Mirrored(None, symbols[:0], fragment(0, size), file_is_rna)
+    forward, backward = symbols.data, other.data
+    lines = [forward] * (2 * len(ends) - 2)
+    lines[::2] = [forward[before + 1 : end + 1] for before, end in pairwise(ends)]
+    lines[1::2] = [backward[size - end : size - before] for before, end in pairwise(ends)]
+    if file_is_rna or _U in rare:
+        for place in range(0, len(lines), 2):
+            if is_rna(bytes(lines[place]), otherwise=file_is_rna):
+                lines[place + 1] = memoryview(bytes(lines[place + 1]).replace(b"T", b"U"))
+    whole = np.frombuffer(bytearray().join(lines), np.uint8)
+    return Mirrored(fragment(0, ends[0]), whole, fragment(ends[-1] + 1, size), file_is_rna)
+
+
+class StrandJoiner:
+    """Holds the other strand of one record at the most."""
+
+    def __init__(self) -> None:
+        self._others: list[Bytes] = []
+        self._t_and_u: set[int] = set()
+
+    def pieces(self, batch: Mirrored) -> Iterator[Bytes]:
+        """The text that the next batch adds."""
+        if batch.first:
+            yield self._forward(batch.first)
+            rna = is_rna(bytes(self._t_and_u), otherwise=batch.file_is_rna)
+            self._t_and_u.clear()
+            while self._others:
+                other = self._others.pop()
+                if rna:
+                    other[other == _T] = _U
+                yield other
+        yield batch.whole
+        yield self._forward(batch.last)
+
+    def _forward(self, fragment: _Fragment) -> Bytes:
+        # A record's first fragment comes last on its other strand, and so keeps the newline.
+        self._others.append(fragment.other[:-1] if self._others else fragment.other)
+        self._t_and_u.update(fragment.t_and_u)
+        return fragment.forward
+
+
+def _other_strand(symbols: Bytes) -> tuple[Bytes, bytes]:
+    """That of upper-case DNA, followed by a newline, and the letters besides ACGTN that it met.
+
+    Unlike `bytes.translate`, NumPy's arithmetic lets other threads run, and it is quicker too.
+    """
+    size = len(symbols)
+    other, rare = np.empty(size + 1, np.uint8), np.zeros(256, np.bool_)
+    other[size] = NEWLINE
+    for start in range(0, size, _CACHED_SIZE):
+        block = symbols[start : start + _CACHED_SIZE]
+        is_weak, is_strong = (block == _A) | (block == _T), (block == _C) | (block == _G)
+        changes = is_weak.view(np.uint8) * np.uint8(_A ^ _T)
+        changes += is_strong.view(np.uint8) * np.uint8(_C ^ _G)
+        if not changes.min():
+            places = np.flatnonzero((changes == 0) & (block != _N))
+            letters = block[places]
+            changes[places], rare[letters] = letters ^ reverse_complement(letters)[::-1], True
+        changes ^= block
+        _copy_reversed(changes, other[size - start - len(block) : size - start])
+    return other, bytes(np.flatnonzero(rare).tolist())
+
+
+def _copy_reversed(source: Bytes, target: Bytes) -> None:
+    """Eight symbols at a time, by a change of byte order."""
+    odd = len(source) % 8
+    target[: len(source) - odd].view(">u8")[:] = source[odd:].view("<u8")[::-1]
+    target[len(source) - odd :] = source[:odd][::-1]
 
 
 def _refuse_protein(batch: Batch, label: str) -> None:
     letters = batch.symbols.tobytes()
-    if places := [place for place in map(letters.find, AMINO_ACIDS_ONLY) if place >= 0]:
-        record = int(np.searchsorted(batch.ends, min(places)))
-        name = decode_name(batch.names[record])
-        refuse_protein(letters.split(b"\n")[record], f"{label}: record {name!r}")
-
-
-def _both_strands(whole: Batch, file_is_rna: bool) -> Batch:
-    letters = whole.symbols[:-1].tobytes()
-    forward = letters.split(b"\n")
-    other = _other_strand(letters, rna=False).tobytes().split(b"\n")[::-1]
-    if file_is_rna or b"U" in letters:
-        other = [
-            strand.replace(b"T", b"U") if is_rna(record, otherwise=file_is_rna) else strand
-            for record, strand in zip(forward, other, strict=True)
-        ]
-    lines = [b""] * (2 * len(forward) + 1)
-    lines[:-1:2], lines[1::2] = forward, other
-    names = [name for name in whole.names[:-1] for _strand in "+-"]
-    return Batch.of(b"\n".join(lines), [*names, b""])
-
-
-def _other_strand(letters: bytes, rna: bool) -> Bytes:
-    return reverse_complement(np.frombuffer(letters, np.uint8), rna=rna)
+    first = min(place for place in map(letters.find, AMINO_ACIDS_ONLY) if place >= 0)
+    record = int(np.searchsorted(batch.ends, first))
+    name = decode_name(batch.names[record])
+    refuse_protein(letters.split(b"\n")[record], f"{label}: record {name!r}")

@@ -6,8 +6,9 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, chain
 from pathlib import PurePath
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,15 +19,15 @@ from pfp._inputs.given import GivenRecords
 from pfp._inputs.members import Member
 from pfp._inputs.normalising import Normaliser
 from pfp._inputs.paths import expand, grouping_of, is_pipe
-from pfp._inputs.strands import sample_of, with_reverse_complements
+from pfp._inputs.strands import Mirrored, StrandJoiner, mirrored, sample_of
 from pfp._model.alphabet import is_rna
 from pfp._model.genomes import Basis, Grouping
 from pfp._model.text import Records, TextOptions
 from pfp._readers import streams
-from pfp._readers.batches import Batch
+from pfp._readers.batches import NEWLINE, Batch
 from pfp._readers.decoding import decode_name
 from pfp._readers.streams import Stream, display_name
-from pfp._system.threads import read_ahead
+from pfp._system.threads import ordered_map, read_ahead
 
 log = logging.getLogger(__name__)
 
@@ -46,6 +47,15 @@ def open_text(
     return FileText(
         files, options, readers=min(threads, _MOST_READERS) * (threads > 1 or files.is_slow)
     )
+
+
+class _Part(NamedTuple):
+    """The selected records of a batch, and what is known of their file."""
+
+    batch: Batch
+    label: str
+    grouping: Grouping
+    file_is_rna: bool
 
 
 class FileText:
@@ -121,26 +131,43 @@ class FileText:
         return Grouping.per_record() if self.options.genome_per_record else own
 
     def _sequence_text(self, select: range) -> Iterator[Bytes]:
-        for symbols, ends, _ in self._selected_batches(select):
-            yield symbols if self.options.separators or not len(ends) else np.delete(symbols, ends)
+        """One thread selects the batches, several prepare them, and one lists and joins them."""
+        normaliser, joiner, begun = Normaliser(self.options), StrandJoiner(), 0
+
+        def prepared(part: _Part) -> tuple[_Part, Mirrored | None]:
+            batch = normaliser.normalise(part.batch, part.label)
+            if not self.options.reverse_complements:
+                return part._replace(batch=batch), None
+            return part._replace(batch=batch), mirrored(batch, part.label, part.file_is_rna)
+
+        parts = self._selected(select, normaliser)
+        for part, strands in ordered_map(prepared, parts, max(self._readers // 2, 1)):
+            symbols, ends, names = part.batch
+            lengths = np.diff(ends, prepend=-1 - begun, append=len(symbols)) - 1
+            self.records.append_joined(_joined_names(names[:-1]), lengths[:-1], part.grouping)
+            begun = lengths[-1]
+            pieces = joiner.pieces(strands) if strands else [symbols]
+            yield from pieces if self.options.separators else map(_without_newlines, pieces)
         _warn_of_namesakes(self.records)
 
-    def _selected_batches(self, select: range) -> Iterator[Batch]:
-        normaliser, listing = Normaliser(self.options), _Listing(self.records, select)
+    def _selected(self, select: range, normaliser: Normaliser) -> Iterator[_Part]:
         ends = list(accumulate(self._record_counts, initial=0))
-        first = bisect_right(ends, select.start) - 1
-        listing.finished = ends[first]
-        for members in self._members_from(first if select else len(self.paths)):
-            for member in members:
-                member = member._replace(grouping=self._grouping(member.grouping))
-                if self.options.reverse_complements:
-                    sample, batches = sample_of(member.batches, member.label)
-                    forward = listing.selected(member._replace(batches=batches), normaliser)
-                    rna = is_rna(normaliser.normalised(sample))
-                    yield from with_reverse_complements(forward, member.label, rna)
-                else:
-                    yield from listing.selected(member, normaliser)
-                if listing.is_done():
+        first_input = bisect_right(ends, select.start) - 1
+        finished = ends[first_input]  # records, whether selected or not
+        inputs = self._members_from(first_input if select else len(self.paths))
+        for label, own, batches in chain.from_iterable(inputs):
+            grouping, rna = self._grouping(own), False
+            if self.options.reverse_complements:
+                sample, batches = sample_of(batches, label)
+                rna = is_rna(normaliser.normalised(sample))
+            for batch in batches:
+                count, first = len(batch.ends), max(select.start - finished, 0)
+                if first:  # an earlier shard's records decide whether this file's genome has begun
+                    grouping.groups(_joined_names(batch.names[: min(first, count)]))
+                if first <= count:
+                    yield _Part(batch.part(first, select.stop - finished), label, grouping, rna)
+                finished += count
+                if finished >= select.stop:
                     return
 
 
@@ -162,34 +189,8 @@ def _raw_chunks(stream: Stream) -> Iterator[Bytes]:
         yield chunk
 
 
-class _Listing:
-    """Picks the selected records out of all inputs, and adds each to `records` as it ends."""
-
-    def __init__(self, records: Records, select: range) -> None:
-        self._records, self._select = records, select
-        self.finished = 0  # records, whether selected or not
-
-    def is_done(self) -> bool:
-        return self.finished >= self._select.stop
-
-    def selected(self, member: Member, normaliser: Normaliser) -> Iterator[Batch]:
-        begun = 0  # symbols of the unfinished record
-        for batch in member.batches:
-            count, first = len(batch.ends), max(self._select.start - self.finished, 0)
-            # An earlier shard's records decide whether this file's genome has begun.
-            member.grouping.groups(_joined_names(batch.names[: min(first, count)]))
-            if first <= count:
-                part = batch.part(first, self._select.stop - self.finished)
-                symbols, ends, names = normalised = normaliser.normalise(part, member.label)
-                lengths = np.diff(ends, prepend=-1 - begun, append=len(symbols)) - 1
-                self._records.append_joined(
-                    _joined_names(names[:-1]), lengths[:-1], member.grouping
-                )
-                begun = lengths[-1]
-                yield normalised
-            self.finished += count
-            if self.is_done():
-                return
+def _without_newlines(piece: Bytes) -> Bytes:
+    return piece[piece != NEWLINE] if NEWLINE in piece else piece
 
 
 def _warn_of_namesakes(records: Records) -> None:
@@ -213,7 +214,7 @@ def _in_chunks(pieces: Iterable[Bytes]) -> Iterator[Bytes]:
     """Join small pieces into full chunks, and pass large ones on without a copy."""
     gathered = bytearray()
     for piece in pieces:
-        is_large = 2 * len(piece) > streams.CHUNK_SIZE
+        is_large = 4 * len(piece) > streams.CHUNK_SIZE
         if not is_large:
             gathered += piece.data
         if gathered and (is_large or len(gathered) >= streams.CHUNK_SIZE):

@@ -1,13 +1,15 @@
 """Text options, selection of records and raw text."""
 
+import gzip
 import re
+import tracemalloc
 
 import numpy as np
 import pytest
 from Bio import Seq
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sources.reading import as_fasta, as_fastq, chunk_size, read, text_of
+from sources.reading import as_fasta, as_fastq, bases, chunk_size, read, text_of
 
 from pfp import PfpError
 from pfp._base.errors import UsageError
@@ -41,7 +43,7 @@ def spelt(sequence, options):
     files=st.lists(st.lists(sequences, min_size=1, max_size=5), min_size=1, max_size=3),
     options=text_options,
     size=st.integers(1, 200),
-    threads=st.integers(1, 2),
+    threads=st.sampled_from([1, 2, 64]),
     select=st.none() | st.builds(range, st.integers(0, 6), st.integers(0, 16)),
     counted=st.booleans(),
 )
@@ -73,6 +75,32 @@ def test_options_and_selection(tmp_path, files, options, size, threads, select, 
 def test_symbol_table(sequence, options):
     symbols = symbol_table(options)[list(sequence.encode() + b"\n\0")]
     assert symbols[symbols > 0].tobytes().decode() == spelt(sequence, options)
+
+
+@pytest.mark.parametrize("threads", [1, 64])
+@pytest.mark.parametrize("non_acgtn", ["keep", "n"])
+def test_long_records_get_their_other_strands(write, threads, non_acgtn):
+    options = TextOptions(non_acgtn=non_acgtn)
+    long = (bases(999) * 300 + b"N" * 9000 + bases(1003, 1, b"ACGTacgtRYn")) * 3
+    records = [("a", long), ("b", bases(77)), ("c", long[5:400_000]), ("d", b"")]
+    paths = [write(gzip.compress(as_fasta(records), 1), name) for name in "xyz"]
+    forward = [spelt(letters.decode(), options) for _, letters in records]
+    wanted = "".join(f"{letters}\n{Seq.reverse_complement(letters)}\n" for letters in forward)
+    with chunk_size(600_001):
+        text = text_of(*paths, reverse_complements=True, non_acgtn=non_acgtn, threads=threads)
+    assert text == wanted.encode() * 3
+
+
+def test_many_threads_read_ahead_in_bounded_memory(write):
+    path = write(gzip.compress(as_fasta([("r", b"ACGT" * 5000)] * 50), 1))
+    with chunk_size(20_000):
+        source = open_text([path] * 30, TextOptions(reverse_complements=True), threads=64)
+        tracemalloc.start()
+        size = sum(map(len, source.chunks()))
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+    assert size == 30 * 50 * 2 * 20_001
+    assert peak < size / 4
 
 
 def test_reverse_complement_agrees_with_biopython():
