@@ -271,7 +271,9 @@ class Index(SiteSearches, Alignments):
         `label`, as in `Hits.columns`.
         """
         min_length, min_count = positive("min_length", min_length), positive("min_count", min_count)
-        find = partial(self._searcher.mems, min_length=min_length, min_count=min_count)
+        find = partial(
+            self._searcher.mems, min_length=min_length, min_count=min_count, threads=threads
+        )
         given = self._labelled(queries)
         batches = _in_batches(find, given.patterns, threads)
         blocks = [np.empty(0, MEM)]

@@ -73,6 +73,11 @@ class Letters:
             table[list(b"RYKMSWBDHVrykmswbdhv")] = table[ord("N")]
         return np.append(table, table[reverse_complement(np.arange(256, dtype=np.uint8)[::-1])])
 
+    @cached_property
+    def for_called_bases(self) -> Bytes:
+        """Like `for_reads`, but only A, C, G, T and U stand for anything."""
+        return self.for_reads * np.tile(np.isin(np.arange(256), list(b"ACGTUacgtu")), 2)
+
     def require_both_strands(self) -> None:
         options = self._options
         if not (options.reverse_complements and options.separators):

@@ -13,7 +13,8 @@ from pfp._index.files import IndexFile
 from pfp._search.backward import Matches, search
 from pfp._search.hits import Found, Locator
 from pfp._search.letters import Letters
-from pfp._search.mems import Mems, find_mems
+from pfp._search.long_queries import find_mems_in_pieces
+from pfp._search.mems import Mems
 
 log = logging.getLogger(__name__)
 _CELLS_AT_ONCE = 1 << 18
@@ -87,10 +88,14 @@ class Searcher:
         min_count: int,
         *,
         locate: bool = False,
+        called_only: bool = False,
+        threads: int = 1,
     ) -> Mems:
+        """With `called_only`, no match includes an N or another code for several bases."""
         self.index.stored.require_unchanged()
-        queries, tables = _for_kernels(symbols, offsets), self.letters.for_reads
-        mems = find_mems(self.index.ranks, *queries, tables, min_length, min_count, locate=locate)
+        tables = self.letters.for_called_bases if called_only else self.letters.for_reads
+        queries = *_for_kernels(symbols, offsets), tables, min_length, min_count
+        mems = find_mems_in_pieces(self.index.ranks, *queries, locate=locate, threads=threads)
         self.index.stored.require_unchanged()
         return mems
 

@@ -170,6 +170,7 @@ def test_short_lines_that_add_up_to_the_usual_width(write):
 def test_memory_follows_the_chunk_size_not_the_record(write, layout):
     line = b"acgt" * 2_000_000
     path = write(layout(line))
+    read(write(b"@a\nA\n+\nI\n", "first"))  # loads the parser's kernel
     with chunk_size(100_000):
         tracemalloc.start()
         size = sum(map(len, open_text([path], TextOptions()).chunks()))
