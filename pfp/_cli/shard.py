@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from pfp._base.errors import UsageError
-from pfp._cli.build import IndexOptions
+from pfp._cli.build import GenomeStatsFile, IndexOptions
 from pfp._cli.options import (
     DEFAULT_THREADS,
     InputOptions,
@@ -17,6 +17,7 @@ from pfp._cli.options import (
     Rle,
     RunEnds,
     RunStarts,
+    StatsFile,
     Threads,
     option,
     with_groups,
@@ -31,6 +32,7 @@ from pfp._pipeline.shards import (
 )
 from pfp._pipeline.sinks import Outputs, beside
 from pfp._system.memory import Budget
+from pfp._system.stats import Stats
 
 app = typer.Typer(
     no_args_is_help=True, help="Build in separate jobs: parse, merge, sort, emit, gather."
@@ -67,11 +69,18 @@ def merge(
     expect: Annotated[
         int | None, option("--expect", min=1, help="How many there must be, if they do not say.")
     ] = None,
+    as_listed: Annotated[
+        bool, option("--as-listed", help="Join them in this order, whatever their numbers.")
+    ] = False,
+    genome_stats: GenomeStatsFile = None,
     threads: Threads = DEFAULT_THREADS,
     max_memory: MaxMemory = None,
 ) -> None:
     """Merge parsed shards into one kept parse."""
-    merge_shards(shards, expect, output, threads, Budget(max_memory))
+    budget = Budget(max_memory)
+    merge_shards(
+        shards, expect, output, threads, budget, as_listed=as_listed, genome_stats=genome_stats
+    )
 
 
 @app.command()
@@ -103,6 +112,7 @@ def emit(
 @app.command()
 @with_groups
 def gather(
+    context: typer.Context,
     shards: Shards,
     output: Output,
     kept: IndexOptions,
@@ -110,6 +120,8 @@ def gather(
     index: Annotated[bool, option("--index", help="Write an index.")] = False,
     ssa: RunStarts = False,
     esa: RunEnds = False,
+    threads: Threads = DEFAULT_THREADS,
+    stats: StatsFile = None,
 ) -> None:
     """Join shards of runs into a BWT or an index."""
     if (rle and index) or (kept != IndexOptions() and not index):
@@ -122,8 +134,9 @@ def gather(
         **asdict(kept),
         ssa=beside(output, ".ssa") if ssa else None,
         esa=beside(output, ".esa") if esa else None,
+        stats=stats,
     )
-    gather_shards(shards, outputs)
+    gather_shards(shards, outputs, threads, Stats(context.obj))
 
 
 def read_shard(text: str) -> Shard:

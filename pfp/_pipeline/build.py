@@ -15,6 +15,7 @@ from pfp._formats.parse_files import KeptText, write_parse
 from pfp._index.files import IndexFile, read_bwt, write_index
 from pfp._index.walks import back_step
 from pfp._model.text import TextSource
+from pfp._parse.genome_stats import write_genome_stats
 from pfp._parse.model import TwoLevelParse
 from pfp._pipeline import simple
 from pfp._pipeline.inputs import Inputs, MemoryText, open_source, paths_of
@@ -59,6 +60,8 @@ def build(origin: Origin, sinks: Sinks, settings: Settings, stats: Stats) -> Non
     parses = settings.method == "pfp" and not isinstance(origin, FromBwt)
     if not parses and (settings.check or sinks.outputs.kept_parse):
         raise UsageError("--check and --keep-parse apply only to a build by prefix-free parsing")
+    if not parses and "genome_stats" in sinks.streams:
+        raise UsageError("--genome-stats applies only to a build by prefix-free parsing")
     if isinstance(origin, FromBwt):
         _convert(origin.path, sinks, stats)
     else:
@@ -91,6 +94,8 @@ def _build_by_parsing(
     describe(parse, stats)
     if kept := sinks.streams.get("kept_parse"):
         write_parse(kept, parse)
+    if table := sinks.streams.get("genome_stats"):
+        write_genome_stats(table, parse)
     catalog = parse.catalog
     with stats.phase("sort"):
         ordered = sort_parse(

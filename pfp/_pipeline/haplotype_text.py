@@ -57,6 +57,8 @@ def open_haplotype_text(
 ) -> Iterator["HaplotypeText"]:
     if options.format == "text":
         raise UsageError("haplotypes are sequences, and cannot be read as raw text")
+    if options.genome_per_record or options.whole_names:
+        raise UsageError("--genome-per-record and --whole-names do not apply to a VCF's haplotypes")
     with _variants.open_haplotypes(**vars(asked), threads=threads, share=share) as haplotypes:
         yield HaplotypeText(haplotypes, replace(options, format="sequences"))
 

@@ -1,5 +1,6 @@
 """A build as separate jobs: parse shards, merge them, sort, emit shards of runs, gather them."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, replace
 from typing import Any, NamedTuple
@@ -19,12 +20,14 @@ from pfp._formats.parse_files import (
 from pfp._formats.run_files import RunFile, RunWriter
 from pfp._model.runs import Runs, maximal
 from pfp._model.text import TextOptions
+from pfp._parse.genome_stats import write_genome_stats
 from pfp._pipeline.inputs import Inputs, open_source, paths_of
 from pfp._pipeline.parsing import GrowingParse, collect_inputs
 from pfp._pipeline.settings import Settings
 from pfp._pipeline.sinks import Outputs, open_sinks
 from pfp._system.memory import Budget
-from pfp._system.output import open_output
+from pfp._system.output import open_output, open_outputs
+from pfp._system.stats import Stats
 
 
 class Shard(NamedTuple):
@@ -42,16 +45,37 @@ def parse_shard(inputs: Inputs, shard: Shard, output: StrPath, settings: Setting
 
 
 def merge_shards(
-    paths: Sequence[StrPath], expected: int | None, output: StrPath, threads: int, budget: Budget
+    paths: Sequence[StrPath],
+    expected: int | None,
+    output: StrPath,
+    threads: int,
+    budget: Budget,
+    *,
+    as_listed: bool = False,
+    genome_stats: StrPath | None = None,
 ) -> None:
-    with open_output(output, paths) as stream:
-        ordered = in_order(paths, "parse", expected, _parse_settings)
+    with open_outputs([output, genome_stats or os.devnull], paths) as (stream, table):
+        if as_listed:
+            ordered = _as_listed(paths, expected)
+        else:
+            ordered = in_order(paths, "parse", expected, _parse_settings)
         stored = Stored.read(ordered[0], "parse")
         growing = GrowingParse(read_options(stored), read_catalog(stored).options, threads, budget)
         del stored
         for path in ordered:
             growing.add_parse(read_parse(Stored.read(path, "parse"), budget))
-        write_parse(stream, growing.finish())
+        write_parse(stream, parse := growing.finish())
+        if genome_stats:
+            write_genome_stats(table, parse)
+
+
+def _as_listed(paths: Sequence[StrPath], expected: int | None) -> list[StrPath]:
+    if expected not in (None, len(paths)):
+        raise PfpError(f"{expected} shards are expected, but {len(paths)} are given")
+    common = _parse_settings(Stored.read(paths[0], "parse"))
+    for path in paths[1:]:
+        _require_same(path, _parse_settings(Stored.read(path, "parse")), paths[0], common)
+    return list(paths)
 
 
 def add_to_parse(kept: StrPath, inputs: Inputs, output: StrPath, settings: Settings) -> None:
@@ -102,7 +126,7 @@ def emit_shard(path: StrPath, shard: Shard, output: StrPath, threads: int, budge
         writer.finish(catalog, shard=shard.number, shards=shard.of, sorted_parse=source)
 
 
-def gather_shards(paths: Sequence[StrPath], outputs: Outputs) -> None:
+def gather_shards(paths: Sequence[StrPath], outputs: Outputs, threads: int, stats: Stats) -> None:
     def blocks(ordered: list[StrPath]) -> Iterator[Runs]:
         for path in ordered:
             shard = RunFile(Stored.read(path, "runs"))
@@ -112,7 +136,10 @@ def gather_shards(paths: Sequence[StrPath], outputs: Outputs) -> None:
 
     with open_sinks(outputs, paths) as sinks:
         ordered = in_order(paths, "runs", None, _run_settings)
-        sinks.write(maximal(blocks(ordered)), read_catalog(Stored.read(ordered[0], "runs")))
+        catalog = read_catalog(Stored.read(ordered[0], "runs"))
+        runs = sinks.write(maximal(blocks(ordered)), catalog, threads)
+        stats.facts.update(n=catalog.n, records=len(catalog.records), runs=runs)
+        stats.write(sinks.streams.get("stats"))
 
 
 def _parse_settings(stored: Stored) -> dict[str, Any]:
@@ -121,6 +148,15 @@ def _parse_settings(stored: Stored) -> dict[str, Any]:
 
 def _run_settings(stored: Stored) -> dict[str, Any]:
     return {"sorted parse": stored.metadata.get("sorted_parse")}
+
+
+def _require_same(
+    path: StrPath, own: dict[str, Any], first: StrPath, common: dict[str, Any]
+) -> None:
+    for name in (name for name in own if own[name] != common[name]):
+        raise PfpError(
+            f"{path}: its {name} is {own[name]!r}, but that of {first} is {common[name]!r}"
+        )
 
 
 def in_order(
@@ -139,11 +175,7 @@ def in_order(
             raise PfpError(f"{path}: it is no shard; `pfp add` extends a whole parse")
         settings = settings_of(stored) | {"number of shards": stored.metadata.get("shards")}
         common = common or settings
-        for name in (name for name in settings if settings[name] != common[name]):
-            raise PfpError(
-                f"{path}: its {name} is {settings[name]!r}, "
-                f"but that of {paths[0]} is {common[name]!r}"
-            )
+        _require_same(path, settings, paths[0], common)
         if number in by_number:
             raise PfpError(f"{path}: shard {number} is given twice, also as {by_number[number]}")
         by_number[number] = path

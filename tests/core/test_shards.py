@@ -111,3 +111,14 @@ def test_adding_with_other_options_is_refused(pfp_cli, tmp_path, shard):
     add = ["add", shard("kept", 1), "-o", "new"]
     assert "kept: its format is sequences" in pfp_cli(*add, "raw.txt", status=1).err
     assert "kept: its remove is ''" in pfp_cli(*add, "in.fa", "--remove", "N", status=1).err
+
+
+def test_shards_are_merged_as_listed_whatever_their_numbers(pfp_cli, tmp_path, shard):
+    oracles.write_fasta(tmp_path / "other.fa", oracles.variations(1, 200, 2), prefix="other")
+    pfp_cli("shard", "parse", "other.fa", "--shard", 7, "-o", "b")
+    merge = ["shard", "merge", "--as-listed", "-o", "all"]
+    pfp_cli(*merge, "b", shard("a", 1), "a")
+    expected = pfp_cli("bwt", "other.fa", "in.fa", "in.fa", "-o", "-").out
+    assert pfp_cli("bwt", "--from-parse", "all", "-o", "-").out == expected
+    assert "3 shards are expected" in pfp_cli(*merge, "a", "b", "--expect", 3, status=1).err
+    assert "c: its w is 9" in pfp_cli(*merge, "a", shard("c", 1, "-w", 9), status=1).err
