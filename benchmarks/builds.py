@@ -11,11 +11,11 @@ from itertools import count
 from pathlib import Path
 
 from inputs import grow_strains
+from pfp._benchmark import peer_checks
 from race import DIGESTS, PFP, Entry, digest_of, has_digest, race, require
 
 import pfp
 from pfp._pipeline.convert import describe_file
-from pfp._study import peer_checks
 
 _EVERY_HAPLOTYPE = """
 for sample in $(bcftools query -l panel.vcf.gz); do
