@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from pfp._base.errors import UsageError
-from pfp._cli.build import GenomeStatsFile, IndexOptions
+from pfp._cli.build import IndexOptions
 from pfp._cli.options import (
     DEFAULT_THREADS,
     InputOptions,
@@ -38,6 +38,14 @@ app = typer.Typer(
     no_args_is_help=True, help="Build in separate jobs: parse, merge, sort, emit, gather."
 )
 Shards = Annotated[list[str], typer.Argument(metavar="SHARD", help="All shards, in any order.")]
+GenomeStatsFile = Annotated[
+    str | None,
+    option(
+        "--genome-stats",
+        metavar="FILE",
+        help="Write each genome's length, unknown letters and new sequence as TSV.",
+    ),
+]
 
 
 @app.command()

@@ -13,7 +13,6 @@ from pfp._formats.bigbwt import ParsedText
 from pfp._formats.container import has_magic
 from pfp._formats.parse_files import KeptText, write_parse
 from pfp._index.files import IndexFile, read_bwt, write_index
-from pfp._index.walks import back_step
 from pfp._model.text import TextSource
 from pfp._parse.genome_stats import write_genome_stats
 from pfp._parse.model import TwoLevelParse
@@ -24,6 +23,7 @@ from pfp._pipeline.settings import Settings
 from pfp._pipeline.sinks import Outputs, Sinks
 from pfp._system.memory import Budget
 from pfp._system.stats import Stats
+from pfp._walks.bwts import with_samples
 
 log = logging.getLogger(__name__)
 
@@ -63,7 +63,7 @@ def build(origin: Origin, sinks: Sinks, settings: Settings, stats: Stats) -> Non
     if not parses and "genome_stats" in sinks.streams:
         raise UsageError("--genome-stats applies only to a build by prefix-free parsing")
     if isinstance(origin, FromBwt):
-        _convert(origin.path, sinks, stats)
+        _convert(origin.path, sinks, settings.threads, budget, stats)
     else:
         stats.facts.update(method=settings.method, threads=settings.threads)
         if parses:
@@ -107,7 +107,7 @@ def _build_by_parsing(
         del ordered
         if text is not None:
             runs = simple.checked(runs, text, settings.threads)
-        stats.facts["runs"] = sinks.write(runs, catalog)
+        stats.facts["runs"] = sinks.write(runs, catalog, settings.threads, budget)
     if text is not None:
         log.info("the BWT equals simplebwt's")
 
@@ -125,7 +125,7 @@ def _read(
         return collect(source, settings.parse, settings.threads, budget), text
 
 
-def _convert(path: StrPath, sinks: Sinks, stats: Stats) -> None:
+def _convert(path: StrPath, sinks: Sinks, threads: int, budget: Budget, stats: Stats) -> None:
     with stats.phase("read"):
         bwt = read_bwt(path)
     stats.facts.update(n=bwt.catalog.n, records=len(bwt.catalog.records), runs=bwt.runs)
@@ -139,11 +139,11 @@ def _convert(path: StrPath, sinks: Sinks, stats: Stats) -> None:
             return
     if outputs.want_samples and not bwt.has_samples:
         with stats.phase("bwtscan"):  # which also proves that it is the BWT of one text
-            runs = back_step(bwt)
+            runs = with_samples(bwt, threads, budget).blocks
     else:
         runs = bwt.blocks(samples=outputs.want_samples)
     with stats.phase("emit"):
-        sinks.write(runs, bwt.catalog)
+        sinks.write(runs, bwt.catalog, threads, budget)
 
 
 def _keeping_samples(index: IndexFile, outputs: Outputs) -> Outputs:

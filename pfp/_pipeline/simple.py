@@ -48,7 +48,7 @@ def build_simply(
             samples = sinks.outputs.want_samples
             blocks = _bwt_blocks(text, order)
             runs = (runs_of(block, rows if samples else None) for block, rows in blocks)
-            count = sinks.write(maximal(runs), catalog)
+            count = sinks.write(maximal(runs), catalog, threads, budget)
     stats.facts.update(n=catalog.n, records=len(catalog.records), runs=count)
 
 
