@@ -11,10 +11,10 @@ from itertools import count
 from pathlib import Path
 
 from inputs import grow_strains
-from pfp._benchmark import peer_checks
 from race import DIGESTS, PFP, Entry, digest_of, has_digest, race, require
 
 import pfp
+from pfp._benchmark import peer_checks
 from pfp._pipeline.convert import describe_file
 
 _EVERY_HAPLOTYPE = """
