@@ -6,22 +6,20 @@ import mmap
 import os
 import struct
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from itertools import zip_longest
+from itertools import accumulate, pairwise, zip_longest
 from pathlib import Path
 from typing import Any, BinaryIO, Literal
 
 import numpy as np
 from isal.isal_zlib import crc32
 
+from pfp._base.arrays import even_blocks
 from pfp._base.errors import PfpError
 from pfp._base.types import Bytes, Ints, StrPath
-
-if sys.version_info >= (3, 14):
-    from compression import zstd
-else:
-    from backports import zstd
+from pfp._formats.planes import ZstdError, from_planes, to_planes
+from pfp._system.threads import ordered_map
 
 # No text, and no plain BWT but the empty text's, starts with 0x00.
 MAGIC = b"\0PFPBWT\n"
@@ -42,12 +40,6 @@ _FOOTER = struct.Struct("<Q32s")  # the metadata's size, and the checksum of all
 _LINE = 64  # bytes; a table starts at a multiple
 # Linux can map a file in huge pages if it was written in such, which speeds searches by a fifth.
 _HUGE_PAGE = 1 << 21
-# Planes gain from entropy coding; short matches only cost time and space.
-_ZSTD: dict[int, int] = {
-    zstd.CompressionParameter.compression_level: 1,
-    zstd.CompressionParameter.min_match: 7,
-    zstd.CompressionParameter.hash_log: 6,
-}
 
 
 class _Crc:
@@ -73,19 +65,27 @@ class Writer:
     def __init__(self, stream: BinaryIO, kind: Kind) -> None:
         self._stream = stream
         self._digest = _new_checksum(kind, VERSIONS[kind])
-        self._size, self._page = 0, bytearray()
+        self._size, self._page, self._held = 0, np.empty(_HUGE_PAGE, np.uint8).data, 0
         self._blocks: list[tuple[str, int, list[int]]] = []
         self._write(_HEADER.pack(MAGIC, kind.encode(), VERSIONS[kind]))
 
     def add(self, name: str, values: Ints) -> None:
         """Append non-negative integers to an array, one compressed plane a significant byte."""
         for begin in range(0, len(values), BLOCK):
-            block = np.ascontiguousarray(values[begin : begin + BLOCK])
-            columns = block.view(np.uint8).reshape(len(block), -1)
-            width = (int(block.max()).bit_length() + 7) // 8
-            planes = [zstd.compress(columns[:, at].tobytes(), options=_ZSTD) for at in range(width)]
-            self._blocks.append((name, len(block), [len(plane) for plane in planes]))
-            self._write(b"".join(planes))
+            block = values[begin : begin + BLOCK]
+            self._add_planes(name, len(block), to_planes(block))
+
+    def add_columns(
+        self, names: Sequence[str], blocks: Iterable[Sequence[Ints]], threads: int = 1
+    ) -> None:
+        """Append to equally long arrays, a block of each in turn, however `blocks` are cut."""
+
+        def compressed(columns: list[Ints]) -> tuple[int, list[list[bytes]]]:
+            return len(columns[0]), [to_planes(column) for column in columns]
+
+        for count, columns in ordered_map(compressed, even_blocks(blocks, BLOCK), threads):
+            for name, planes in zip(names, columns, strict=True):
+                self._add_planes(name, count, planes)
 
     def add_table(self, name: str, parts: Iterable[Ints]) -> None:
         """Append bytes as they are, for use where they lie. Its block counts bytes, not items."""
@@ -99,17 +99,25 @@ class Writer:
     def finish(self, metadata: dict[str, Any]) -> None:
         encoded = json.dumps({**metadata, "blocks": self._blocks}, separators=(",", ":")).encode()
         self._write(encoded + struct.pack("<Q", len(encoded)))
-        self._stream.write(self._page + self._digest.digest())
+        self._stream.write(self._page[: self._held])
+        self._stream.write(self._digest.digest())
+
+    def _add_planes(self, name: str, count: int, planes: list[bytes]) -> None:
+        self._blocks.append((name, count, [len(plane) for plane in planes]))
+        self._write(b"".join(planes))
 
     def _write(self, data: bytes | memoryview) -> None:
         self._size += len(data)
         self._digest.update(data)
         rest = memoryview(data)
-        while len(rest) >= (room := _HUGE_PAGE - len(self._page)):
-            self._page += rest[:room]
+        if self._held and len(rest) >= (room := _HUGE_PAGE - self._held):
+            self._page[self._held :] = rest[:room]
             self._stream.write(self._page)
-            self._page, rest = bytearray(), rest[room:]
-        self._page += rest
+            self._held, rest = 0, rest[room:]
+        whole = len(rest) - len(rest) % _HUGE_PAGE
+        self._stream.write(rest[:whole])
+        self._page[self._held : self._held + len(rest) - whole] = rest[whole:]
+        self._held += len(rest) - whole
 
 
 class Stored:
@@ -186,7 +194,7 @@ class Stored:
     def decoding(self) -> Iterator[None]:
         try:
             yield
-        except (LookupError, TypeError, ValueError, OverflowError, zstd.ZstdError) as error:
+        except (LookupError, TypeError, ValueError, OverflowError, ZstdError) as error:
             self.require(False, f"its content is malformed ({error})")
 
     def blocks(self, name: str, dtype: type[np.integer]) -> Iterator[Ints]:
@@ -239,12 +247,8 @@ class Stored:
         return values
 
     def _decode(self, offset: int, count: int, sizes: list[int], dtype: type[np.integer]) -> Ints:
-        block = np.zeros(count, dtype)
-        columns = block.view(np.uint8).reshape(count, -1)
-        for column, size in enumerate(sizes):
-            plane = zstd.decompress(self.data[offset : offset + size])
-            columns[:, column] = np.frombuffer(plane, np.uint8).reshape(count)
-            offset += size
+        bounds = pairwise(accumulate(sizes, initial=offset))
+        block = from_planes((self.data[begin:end] for begin, end in bounds), count, dtype)
         self.require(block.min() >= 0, "it holds a negative number")
         return block
 

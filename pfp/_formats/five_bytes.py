@@ -7,8 +7,9 @@ import numpy as np
 
 from pfp._base.arrays import offsets_of
 from pfp._base.errors import PfpError
-from pfp._base.types import Ints
+from pfp._base.types import Bytes, Ints
 from pfp._model.runs import Runs
+from pfp._system.threads import ordered_map
 
 
 def require_five_bytes(largest: int, name: str) -> None:
@@ -16,16 +17,33 @@ def require_five_bytes(largest: int, name: str) -> None:
         raise PfpError(f"{name}: this format holds positions below 2^40; an index has no limit")
 
 
-def five_bytes(values: Ints, name: str) -> bytes:
+def five_bytes(values: Ints, name: str) -> memoryview:
     require_five_bytes(int(values.max(initial=0)), name)
-    return np.ascontiguousarray(values, "<i8").view(np.uint8).reshape(-1, 8)[:, :5].tobytes()
+    return low_bytes(values, 5).data
 
 
-def tap_run_ends(blocks: Iterable[Runs], stream: BinaryIO, *, at_start: bool) -> Iterator[Runs]:
-    row = 0
-    for runs in blocks:
-        rows = offsets_of(runs.lengths) + row
+def low_bytes(values: Ints, width: int) -> Bytes:
+    """So many bytes of each value, the lowest first."""
+    wide = np.ascontiguousarray(values, "<i8")
+    return np.ndarray(len(wide), f"V{width}", wide, 0, (8,)).copy().view(np.uint8)
+
+
+def tap_run_ends(
+    blocks: Iterable[Runs], stream: BinaryIO, *, at_start: bool, threads: int = 1
+) -> Iterator[Runs]:
+    """Write the row and the sample at one end of each run, as the runs pass."""
+
+    def with_first_rows() -> Iterator[tuple[Runs, int]]:
+        row = 0
+        for runs in blocks:
+            yield runs, row
+            row += int(runs.lengths.sum())
+
+    def encoded(job: tuple[Runs, int]) -> tuple[Runs, memoryview]:
+        runs, rows = job[0], offsets_of(job[0].lengths) + job[1]
         pairs = (rows[:-1], runs.first) if at_start else (rows[1:] - 1, runs.last)
-        stream.write(five_bytes(np.column_stack(pairs).ravel(), stream.name))
-        row = int(rows[-1])
+        return runs, five_bytes(np.column_stack(pairs).ravel(), stream.name)
+
+    for runs, data in ordered_map(encoded, with_first_rows(), threads):
+        stream.write(data)
         yield runs

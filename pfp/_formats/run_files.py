@@ -1,15 +1,17 @@
 """Files of runs: run-length BWTs, indexes, and the shards that they are gathered from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from pfp._base.arrays import offsets_of
+from pfp._base.types import Ints
 from pfp._formats.catalog import read_catalog, write_catalog
-from pfp._formats.container import BLOCK, Kind, Stored, Writer
-from pfp._model.runs import Runs, concatenate
+from pfp._formats.container import Kind, Stored, Writer
+from pfp._model.runs import Runs
 from pfp._model.text import Catalog
+from pfp._system.threads import ordered_map
 
 
 class Tally:
@@ -22,6 +24,10 @@ class Tally:
         self.runs += np.bincount(runs.symbols, minlength=256)
         np.add.at(self.rows, runs.symbols, runs.lengths)
 
+    def merge(self, other: "Tally") -> None:
+        self.runs += other.runs
+        self.rows += other.rows
+
     def write(self, writer: Writer) -> None:
         writer.add("symbol_runs", self.runs)
         writer.add("f_array", offsets_of(self.rows))
@@ -30,39 +36,34 @@ class Tally:
 class RunWriter:
     """Takes maximal runs. The file's bytes do not depend on how they were cut into blocks."""
 
-    def __init__(self, stream: BinaryIO, kind: Kind, *, samples: bool) -> None:
-        self._writer = Writer(stream, kind)
-        self._samples = samples
-        self._held: list[Runs] = []
-        self._held_count = 0
-        self._tally = Tally()
+    def __init__(self, stream: BinaryIO, kind: Kind, *, samples: bool, threads: int = 1) -> None:
+        self._writer, self._samples, self._threads = Writer(stream, kind), samples, threads
+        self.tally = Tally()
+
+    def write(self, blocks: Iterable[Runs]) -> None:
+        """Write all the file's runs."""
+
+        def counted(runs: Runs) -> tuple[Runs, Tally]:
+            (tally := Tally()).add(runs)
+            if self._samples:  # a run of one row ends where it starts
+                runs = runs._replace(last=runs.last * (runs.lengths > 1))
+            return runs, tally
+
+        def columns() -> Iterator[tuple[Ints, ...]]:
+            for runs, tally in ordered_map(counted, blocks, self._threads):
+                self.tally.merge(tally)
+                yield runs[: len(names)]
+
+        names = Runs._fields if self._samples else Runs._fields[:2]
+        self._writer.add_columns(names, columns(), self._threads)
 
     def add(self, runs: Runs) -> None:
-        while len(runs.symbols):
-            room = BLOCK - self._held_count
-            self._held.append(runs.slice(0, room))
-            self._held_count += len(self._held[-1].symbols)
-            runs = runs.slice(room, len(runs.symbols))
-            if self._held_count == BLOCK:
-                self._flush()
+        self.write([runs])
 
     def finish(self, catalog: Catalog, **metadata: Any) -> None:
-        self._flush()
-        self._tally.write(self._writer)
+        self.tally.write(self._writer)
         described = write_catalog(self._writer, catalog)
         self._writer.finish({**described, "samples": self._samples, **metadata})
-
-    def _flush(self) -> None:
-        if not self._held:
-            return
-        runs = concatenate(self._held)
-        self._held, self._held_count = [], 0
-        self._writer.add("symbols", runs.symbols)
-        self._writer.add("lengths", runs.lengths)
-        if self._samples:
-            self._writer.add("first", runs.first)
-            self._writer.add("last", runs.last * (runs.lengths > 1))  # else it is the first
-        self._tally.add(runs)
 
 
 class RunFile:

@@ -1,47 +1,75 @@
-"""Writing the blocks of ranks.py from a stream of runs, and finding them again in a file."""
+"""Writing the blocks of ranks.py from a stream of runs, and finding them again in a file.
+
+No block crosses a section, so each task encodes some whole sections of the digits on its own.
+"""
 
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
+from pfp._base.arrays import offsets_of
 from pfp._base.types import Bytes, Ints
 from pfp._formats.container import Stored, Writer
 from pfp._index.ranks import COUNT_BITS, LONG, PLANES, PLANES_SPAN, SHORT, START_BITS, Ranks
+from pfp._index.spilled_runs import SpilledBlock, SpilledRuns
 from pfp._index.tree import DIGITS, SLOTS, Tree
 from pfp._index.vectors import BLOCK_BYTES, DIGIT_BITS, HEADER_BYTES
 from pfp._kernels.intrinsics import low_bits, signed
 from pfp._kernels.jit import inline, kernel
 from pfp._model.runs import Runs
 from pfp._system.spill import Spill
+from pfp._system.threads import ordered_map
 
 SECTION_BITS = COUNT_BITS
+ENCODING_BYTES = 22 << 20  # for each thread, with its waiting results, if every run is short
 _BLOCKS_AT_ONCE = 1 << 14
+_SPILLED_A_TASK = 4  # blocks of runs, at least; a task shares one of them with the next
 _WORDS, _HEADER_WORDS = BLOCK_BYTES // 8, HEADER_BYTES // 8
 
 
-class SpilledRuns:
-    """Runs without samples that wait on disk."""
+class _Digits(NamedTuple):
+    """The sequence of digits, as blocks of runs and the table of each block's node."""
 
-    def __init__(self) -> None:
-        self._symbols, self._lengths = Spill(), Spill()
-
-    def add(self, runs: Runs) -> None:
-        self._symbols.add(runs.symbols)
-        self._lengths.add_narrowed(runs.lengths)
-
-    def __iter__(self) -> Iterator[Runs]:
-        for symbols, lengths in zip(self._symbols, self._lengths, strict=True):
-            yield Runs(symbols, lengths.astype(np.int64))
+    blocks: list[SpilledBlock]
+    tables: list[Bytes]
+    offsets: Ints
 
 
-def write_ranks(writer: Writer, runs: Iterable[Runs], tree: Tree) -> dict[str, int]:
+def write_ranks(
+    writer: Writer, runs: Iterable[Runs], tree: Tree, threads: int = 1
+) -> dict[str, int]:
     """Add the tables, and return what the metadata must say of them."""
-    encoder = _Encoder(tree.length)
-    writer.add_table("blocks", encoder.blocks(_digit_runs(runs, tree)))
-    shift = min(max((tree.length // encoder.count).bit_length() - 1, 0), SECTION_BITS)
-    writer.add_table("guide", _directory(encoder.starts, tree.length, shift))
-    writer.add_table("sections", [encoder.sections])
+    digits, starts = _digits_of(SpilledRuns.of(runs, threads), tree, threads), Spill()
+    cuts = np.unique(digits.offsets[:-1:_SPILLED_A_TASK] >> SECTION_BITS << SECTION_BITS).tolist()
+    sections, totals = [], np.zeros(DIGITS, np.int64)
+    batches: list[tuple[int, int, int]] = []  # of blocks: the first one, its start, their `starts`
+    count = 0
+
+    def blocks() -> Iterator[Ints]:
+        nonlocal count
+        spans = pairwise([*cuts, tree.length + 1])
+        for encoder in ordered_map(lambda span: _Encoder(digits, *span), spans, threads):
+            sections.append(encoder.sections.reshape(-1, DIGITS) + totals)
+            np.add(totals, encoder.totals, out=totals)
+            for words, own in zip(encoder.words, encoder.starts, strict=True):
+                batches.append((count, int(own[0]), starts.add_narrowed(own - own[0])))
+                count += len(own)
+                yield words
+
+    def directory(job: tuple[tuple[int, int, int], int]) -> Ints:
+        (first, start, number), end = job
+        return _directory(
+            np.append(starts.read(number).astype(np.int64) + start, end), first, shift
+        )
+
+    writer.add_table("blocks", blocks())
+    shift = min(max((tree.length // count).bit_length() - 1, 0), SECTION_BITS)
+    ends = [*(start for _, start, _ in batches[1:]), ((tree.length >> shift) + 2) << shift]
+    writer.add_table("guide", ordered_map(directory, zip(batches, ends, strict=True), threads))
+    writer.add_table("sections", [table.ravel() for table in sections])
     return {"guide_shift": shift, "section_bits": SECTION_BITS}
 
 
@@ -60,79 +88,90 @@ def read_ranks(stored: Stored, tree: Tree, rows: int) -> Ranks:
     return Ranks(blocks, directory, shift, sections, bits, *tree, rows)
 
 
-def _directory(starts: Iterable[Ints], length: int, shift: int) -> Iterator[Ints]:
-    """The entries of `Ranks.directory`, up to the first interval beyond the length."""
-    bounds, passed, size = np.empty(0, np.int64), 0, 1 << shift
-    for more in chain(starts, [np.array([((length >> shift) + 2) << shift])]):
-        bounds = np.append(bounds[-1:], more)
-        for first in range(-(-bounds[0] // size) * size, bounds[-1], _BLOCKS_AT_ONCE * size):
-            begins = np.arange(first, min(first + _BLOCKS_AT_ONCE * size, bounds[-1]), size)
-            following = np.searchsorted(bounds, begins, "right")
-            held = np.minimum(bounds[following] - begins, size)
-            yield (passed + following - 1) << COUNT_BITS | held - 1
-        passed += len(bounds) - 1
+def _directory(bounds: Ints, first: int, shift: int) -> Ints:
+    """The entries of `Ranks.directory` for the intervals that begin in the blocks from `first`."""
+    size = 1 << shift
+    begins = np.arange(-(-bounds[0] // size) * size, bounds[-1], size)
+    following = np.searchsorted(bounds, begins, "right")
+    held = np.minimum(bounds[following] - begins, size)
+    return (first + following - 1) << COUNT_BITS | held - 1
 
 
-def _digit_runs(runs: Iterable[Runs], tree: Tree) -> Iterator[Runs]:
-    """The digits of one node after the other. Adjacent runs may have the same."""
-    waiting = {0: runs}
+def _digits_of(runs: SpilledRuns, tree: Tree, threads: int) -> _Digits:
+    """The digits of one node after the other."""
+    waiting, blocks, tables = {0: runs.blocks}, [], []
     for node, toward in enumerate(tree.toward.reshape(-1, 256)):
-        children = tree.edges["node"][SLOTS * node :][:DIGITS].tolist()
-        below = {digit: SpilledRuns() for digit, child in enumerate(children) if child}
-        for symbols, lengths, *_ in waiting.pop(node):
-            digits = np.frombuffer(bytearray(symbols.data).translate(toward.data), np.uint8)
-            for digit, spilled in below.items():
-                if len(chosen := np.flatnonzero(digits == digit)):
-                    spilled.add(Runs(symbols[chosen], lengths[chosen]))
-            yield Runs(digits, lengths)
-        waiting |= {children[digit]: spilled for digit, spilled in below.items()}
+        own = waiting.pop(node)
+        blocks += own
+        tables += [toward] * len(own)
+        for digit, child in enumerate(tree.edges["node"][SLOTS * node :][:DIGITS].tolist()):
+            if child:
+                is_below = toward == digit
+                holders = (block for block in own if block.rows[is_below].any())
+                below = ordered_map(partial(_runs_with, is_below), holders, threads)
+                waiting[child] = SpilledRuns.of(below, threads).blocks
+    return _Digits(blocks, tables, offsets_of(np.array([block.rows.sum() for block in blocks])))
+
+
+def _runs_with(is_wanted: Ints, block: SpilledBlock) -> Runs:
+    symbols, lengths, *_ = block.read()
+    chosen = np.flatnonzero(is_wanted.take(symbols))
+    return Runs(symbols[chosen], lengths[chosen])
 
 
 class _Encoder:
-    def __init__(self, length: int) -> None:
-        self.count, self.starts = 0, Spill()  # of the blocks
-        self.sections = np.zeros(DIGITS * ((length >> SECTION_BITS) + 1), np.int64)
-        self._totals = np.zeros(DIGITS, np.int64)
+    """The blocks of the positions from `begin` to `end`, with counts from `begin` on.
 
-    def blocks(self, runs: Iterable[Runs]) -> Iterator[Ints]:
-        """A block is made only with all that it might hold in sight, so no cut of `runs` shows."""
-        digits, lengths = np.empty(0, np.uint8), np.empty(0, np.int64)
-        for more in runs:
-            digits, lengths = np.append(digits, more.symbols), np.append(lengths, more.lengths)
-            count = _join_equal(digits, lengths)
-            digits, lengths = digits[:count], lengths[:count]
-            while len(digits) > PLANES_SPAN + 1:
-                done, words = self._encode(digits, lengths, len(digits) - PLANES_SPAN - 1)
-                digits, lengths = digits[done:], lengths[done:]
-                yield words
-        digits, lengths = np.append(digits, np.uint8(0)), np.append(lengths, 0)  # the empty block
-        while len(digits):
-            done, words = self._encode(digits, lengths, len(digits))
-            digits, lengths = digits[done:], lengths[done:]
-            yield words
+    The position after the last digit has the empty block.
+    """
 
-    def _encode(self, digits: Bytes, lengths: Ints, stop: int) -> tuple[int, Ints]:
-        words = np.empty(_WORDS * _BLOCKS_AT_ONCE, np.int64)
-        starts = np.empty(_BLOCKS_AT_ONCE, np.int64)
-        done, count = _encode(
-            digits, lengths, stop, self._totals, self.sections, SECTION_BITS, words, starts
-        )
-        self.count += count
-        self.starts.add(starts[:count])
-        return done, words[: _WORDS * count]
+    def __init__(self, digits: _Digits, begin: int, end: int) -> None:
+        self.words: list[Ints] = []
+        self.starts: list[Ints] = []
+        self.sections = np.zeros(DIGITS * -((begin - end) >> SECTION_BITS), np.int64)
+        self.totals, self._begin = np.zeros(DIGITS, np.int64), begin
+        held = Runs(np.empty(0, np.uint8), np.empty(0, np.int64))
+        low, high = np.searchsorted(digits.offsets[:-1], [begin, end - 1], "right").tolist()
+        for number in range(low - 1, high):
+            runs, offset = digits.blocks[number].read(), int(digits.offsets[number])
+            room = Runs(*(np.append(*pair) for pair in zip(held[:2], runs[:2], strict=True)))
+            span = begin - offset, end - offset
+            count = _as_digits(*room[:2], len(held.symbols), digits.tables[number], *span)
+            # A block is made only with all that it might hold in sight, so that no cut shows.
+            held = self._encode(room.slice(0, count), PLANES_SPAN + 1)
+        if end > digits.offsets[-1]:
+            held = Runs(np.append(held.symbols, np.uint8(0)), np.append(held.lengths, 0))
+        self._encode(held, 0)
+
+    def _encode(self, runs: Runs, spared: int) -> Runs:
+        """Make the blocks that start before the last `spared` runs, and return the runs left."""
+        while (stop := len(runs.symbols) - spared) > 0:
+            words = np.empty(_WORDS * _BLOCKS_AT_ONCE, np.int64)
+            starts = np.empty(_BLOCKS_AT_ONCE, np.int64)
+            counts = self._begin, self.totals, self.sections, SECTION_BITS
+            done, count = _encode(runs.symbols, runs.lengths, stop, *counts, words, starts)
+            self.words.append(words[: _WORDS * count].copy())
+            self.starts.append(starts[:count].copy())
+            runs = runs.slice(done, len(runs.symbols))
+        return runs
 
 
 @kernel
-def _join_equal(digits: Bytes, lengths: Ints) -> int:
-    last = 0
-    for run in range(1, len(digits)):
-        digit, length = digits[run], lengths[run]
-        if digit == digits[last]:
-            lengths[last] += length
-        else:
-            last += 1
-            digits[last], lengths[last] = digit, length
-    return last + 1
+def _as_digits(
+    symbols: Bytes, lengths: Ints, count: int, table: Bytes, begin: int, end: int
+) -> int:
+    """After `count` runs of digits, turn rows `begin` to `end` of the other runs into such too."""
+    row, done = 0, np.uint64(count)
+    for run in range(done, np.uint64(len(symbols))):
+        digit, length = table[symbols[run]], min(row + lengths[run], end) - max(row, begin)
+        row += lengths[run]
+        if length > 0:
+            if done and symbols[done - np.uint64(1)] == digit:
+                lengths[done - np.uint64(1)] += length
+            else:
+                symbols[done], lengths[done] = digit, length
+                done += np.uint64(1)
+    return signed(done)
 
 
 @inline
@@ -189,6 +228,7 @@ def _encode(
     digits: Bytes,
     lengths: Ints,
     stop: int,
+    origin: int,
     totals: Ints,
     sections: Ints,
     section_bits: int,
@@ -201,8 +241,9 @@ def _encode(
     """
     run, count = 0, 0
     while run < stop and count < len(starts):
-        starts[count] = start = totals[0] + totals[1] + totals[2] + totals[3] + totals[4]
-        before = sections[DIGITS * (start >> section_bits) :]
+        done = totals[0] + totals[1] + totals[2] + totals[3] + totals[4]
+        starts[count] = start = origin + done
+        before = sections[DIGITS * (done >> section_bits) :]
         room = (1 << section_bits) - start % (1 << section_bits)
         if room == 1 << section_bits:
             for digit in range(DIGITS):

@@ -1,90 +1,67 @@
 """The file of an index: mapped, to be searched where it lies, or compressed, to be archived."""
 
 import mmap
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from tempfile import TemporaryFile
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, BinaryIO
 
 import numpy as np
 
-from pfp._base.arrays import even_blocks, offsets_of
-from pfp._base.errors import PfpError
+from pfp._base.arrays import offsets_of
 from pfp._base.types import Ints, StrPath
 from pfp._formats.bwt_input import stored_bwt
 from pfp._formats.catalog import write_catalog
-from pfp._formats.container import BLOCK, Stored, Writer
+from pfp._formats.container import Stored, Writer
 from pfp._formats.run_files import RunFile, Tally
-from pfp._index.checkpoints import CHECKPOINT, CheckpointFinder
-from pfp._index.encoding import SpilledRuns, read_ranks, write_ranks
+from pfp._index.checkpoints import CHECKPOINT
+from pfp._index.contents import Contents, gather_contents
+from pfp._index.encoding import ENCODING_BYTES, read_ranks, write_ranks
 from pfp._index.ranks import Ranks, decode
-from pfp._index.sampling import LARGEST_DISTANCE, Sampler, Subsample, usual_distance
-from pfp._index.steps import Points, Steps, points_in, read_steps, write_steps
+from pfp._index.sampling import LARGEST_DISTANCE, Subsample
+from pfp._index.step_tables import write_steps
+from pfp._index.steps import Points, Steps, points_in, read_steps
 from pfp._index.tree import build_tree
 from pfp._model.runs import Runs, maximal
-from pfp._model.text import Catalog
+from pfp._system.memory import Budget
 from pfp._system.spill import naming_the_folder
 
 TABLES = ("blocks", "guide", "sections", "marks", "marks_guide", "phi", "phi_guide")
 _RUNS_AT_ONCE = 1 << 17
+_FEW_THREADS = 4  # for work that is little more than copying
 
 
-class Contents(NamedTuple):
-    """All that an index holds, in either form. The runs and the samples can be read once."""
-
-    catalog: Catalog
-    tally: Tally
-    runs: Iterable[Runs]
-    checkpoints: Ints
-    samples: Subsample | None
-
-
-def gather_contents(
-    blocks: Iterable[Runs], catalog: Catalog, *, locate: bool, distance: int | None = None
-) -> Contents:
-    """From maximal runs with all their samples. What follows their number waits on disk."""
-    n, tally, spilled = catalog.n, Tally(), SpilledRuns()
-    finder, sampler, previous = CheckpointFinder(n), Sampler(n), np.array([n])
-    for runs in (Runs(*columns) for columns in even_blocks(blocks, _RUNS_AT_ONCE)):
-        above, previous = np.concatenate((previous, runs.last[:-1])), runs.last[-1:]
-        if not all(0 <= column.min() <= column.max() <= n for column in runs[2:]):
-            raise PfpError("a suffix-array sample lies outside the text: an input is damaged")
-        tally.add(runs)
-        spilled.add(runs)
-        finder.add(runs, above)
-        if locate:
-            sampler.add(runs, above)
-    distance = distance or usual_distance(n, int(tally.runs.sum()))
-    samples = sampler.subsample(distance, offsets_of(tally.rows)) if locate else None
-    return Contents(catalog, tally, spilled, finder.checkpoints(), samples)
-
-
-def write_index(stream: BinaryIO, contents: Contents, *, compressed: bool) -> None:
+def write_index(
+    stream: BinaryIO,
+    contents: Contents,
+    *,
+    compressed: bool,
+    threads: int = 1,
+    budget: Budget | None = None,
+) -> None:
     catalog, tally, runs, checkpoints, samples = contents
-    writer = Writer(stream, "index")
+    writer, budget = Writer(stream, "index"), budget or Budget()
     metadata: dict[str, Any] = {"compressed": compressed, "samples": samples is not None}
-    if compressed:
-        _write_columns(writer, ("symbols", "lengths"), (block[:2] for block in runs))
-        for field in ("position", "row", "above"):
-            writer.add(f"checkpoint_{field}s", checkpoints[field])
-    else:
-        metadata |= write_ranks(writer, runs, build_tree(tally.runs, offsets_of(tally.rows)))
-        writer.add_table("checkpoints", [checkpoints])
-    if samples:
-        metadata["sample_distance"] = samples.distance
-        for name, points in (("marks", samples.marks), ("phi", samples.phi)):
-            if compressed:
-                _write_columns(writer, (f"{name}_gaps", f"{name}_values"), _as_gaps(points))
-            else:
-                write_steps(writer, name, points, catalog.n + 1)
+    threads = budget.threads(threads, ENCODING_BYTES)
+    few = min(threads, _FEW_THREADS)
+    with budget.setting_aside(few * ENCODING_BYTES):  # samples are sorted while they are written
+        if compressed:
+            writer.add_columns(("symbols", "lengths"), (block[:2] for block in runs), few)
+            for field in ("position", "row", "above"):
+                writer.add(f"checkpoint_{field}s", checkpoints[field])
+        else:
+            tree = build_tree(tally.runs, offsets_of(tally.rows))
+            metadata |= write_ranks(writer, runs, tree, threads)
+            writer.add_table("checkpoints", [checkpoints])
+        if samples:
+            metadata["sample_distance"] = samples.distance
+            for name, points in (("marks", samples.marks), ("phi", samples.phi)):
+                if compressed:
+                    writer.add_columns((f"{name}_gaps", f"{name}_values"), _as_gaps(points), few)
+                else:
+                    write_steps(writer, name, points, catalog.n + 1, few)
     tally.write(writer)
     writer.finish({**write_catalog(writer, catalog), **metadata})
-
-
-def _write_columns(writer: Writer, names: tuple[str, str], blocks: Iterable[Any]) -> None:
-    for columns in even_blocks(blocks, BLOCK):
-        for name, column in zip(names, columns, strict=True):
-            writer.add(name, column)
 
 
 def _as_gaps(points: Points) -> Points:
@@ -94,9 +71,9 @@ def _as_gaps(points: Points) -> Points:
         previous = keys[-1]
 
 
-def read_bwt(path: StrPath) -> RunFile:
+def read_bwt(path: StrPath, threads: int = 1) -> RunFile:
     """A plain BWT, a run-length BWT or an index, in memory that follows its runs."""
-    stored = stored_bwt(path)
+    stored = stored_bwt(path, threads)
     return IndexFile(stored) if stored.kind == "index" else RunFile(stored)
 
 

@@ -7,23 +7,43 @@ With a sample distance S, two tables of at most about n / S and 2 n / S points a
   than S steps of LF.
 - marks: rows with their positions. Of the rows that LF takes the runs' ends to, the first in each
   S positions of text is kept. So LF leads from any of them to a mark in fewer than S steps.
+
+Both rules start anew in each *zone* of the text, of which there are about 256: its first and last
+run's start always keep their points. Verifying an index chooses its samples again and compares
+them, so all of this is part of the format.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from pfp._base.types import Bytes, Ints
-from pfp._index.buckets import DiskBuckets, Pairs, in_order, pairs_of
+from pfp._index.buckets import SORTING_BYTES, DiskBuckets, Pairs
+from pfp._index.spilled_runs import SpilledBlock, SpilledRuns
+from pfp._index.spilled_samples import (
+    DROPPED,
+    FLAG_BITS,
+    GAP_AFTER,
+    GAP_BEFORE,
+    LEADS_CELL,
+    SampleBlock,
+    SpilledSamples,
+    last_sample,
+)
 from pfp._index.steps import Points
 from pfp._kernels.intrinsics import low_bits, signed
-from pfp._kernels.jit import inline, kernel
-from pfp._model.runs import Runs
+from pfp._kernels.jit import kernel
+from pfp._system.memory import Budget
+from pfp._system.spill import Spill
+from pfp._system.threads import run_all
 
 LARGEST_DISTANCE = 1 << 16
+_USUAL_DISTANCES = 8, 16
 _FEW_RUNS = 1 << 16
-_BUCKET_BITS = 23  # at least; a bitmap of so many positions stays in the processor's cache
+_LEAST_ZONE_BITS, _MOST_ZONE_BITS = 23, 32
+_CHOOSING_BYTES = 100  # a run of a block
 
 
 class Subsample(NamedTuple):
@@ -36,105 +56,159 @@ def usual_distance(n: int, runs: int) -> int:
     """Large enough that the samples take about as much room as the runs, or less."""
     if runs < _FEW_RUNS:
         return 1
-    return 16 if n < 16 * runs else 8
+    return _USUAL_DISTANCES[n < 16 * runs]
+
+
+class _Choice(NamedTuple):
+    """Of a block: the marks, and the run starts that may be points of phi."""
+
+    mark_rows: Ints
+    mark_positions: Ints
+    starts: Ints
+    aboves: Ints  # twice phi there, plus 1 if a gap of the sample distance follows
 
 
 class Sampler:
-    """Takes all the samples of a stream of runs, since the distance may depend on their number."""
+    """Takes all the samples of a stream of runs, since the distance may depend on their number.
 
-    def __init__(self, n: int) -> None:
-        self._n = n
-        self._starts, self._ends = DiskBuckets(n, _BUCKET_BITS), DiskBuckets(n, _BUCKET_BITS)
-        self._seen = np.zeros(256, np.int64)
+    Any thread may store a block in `spilled`. It is appended to `blocks` as its runs are to theirs.
+    """
 
-    def add(self, runs: Runs, above: Ints) -> None:
-        """`above` is phi at each run's first row."""
-        self._starts.add(runs.first, above)
-        positions, targets = np.empty((2, len(above)), np.int64)
-        _follow_ends(runs.symbols, runs.lengths, runs.last, self._n, self._seen, positions, targets)
-        self._ends.add(positions, targets)
+    def __init__(self, runs: SpilledRuns, n: int, distance: int | None, budget: Budget) -> None:
+        self._runs, self._n, self._distance, self._budget = runs, n, distance, budget
+        self._zone_bits = min(max(n.bit_length() - 8, _LEAST_ZONE_BITS), _MOST_ZONE_BITS)
+        self.spilled = SpilledSamples(n)
+        self.blocks: list[SampleBlock] = []
 
-    def subsample(self, distance: int, f_array: Ints) -> Subsample:
-        return Subsample(distance, self._marks(distance, f_array), self._phi(distance))
+    def drop_unneeded(self, threads: int) -> None:
+        """Free the room of those first samples that no later run can make a point of phi."""
+        runs = sum(block.runs for block in self._runs.blocks)
+        if not self._distance and runs < _FEW_RUNS:
+            return
+        self._flag(self._distance or min(_USUAL_DISTANCES), threads)
+        kept = Spill()
 
-    def _phi(self, distance: int) -> Points:
-        bits = self._starts.bits
-        for bucket in range(self._starts.count):
-            kept = _thinned(self._starts, bucket, _keep_gaps, distance, self._n + 1)
-            for keys, values in in_order(kept, (1 << bits) - 1):
-                yield keys + (bucket << bits), values
+        def rewritten(runs: SpilledBlock, samples: SampleBlock) -> SampleBlock:
+            _, ends, firsts, lengths = self._choose(runs, samples, np.zeros(256, np.int64))
+            return samples._replace(by_row=self.spilled.store_by_row(kept, ends, firsts, lengths))
 
-    def _marks(self, distance: int, f_array: Ints) -> Points:
-        def unordered() -> Iterator[Pairs]:
-            for bucket in range(self._ends.count):
-                for positions, targets in _thinned(self._ends, bucket, _keep_marks, distance):
-                    rows = f_array[targets & 255] + (targets >> 8)
-                    yield rows[rows > 0], positions[rows > 0] + (bucket << self._ends.bits)
+        pairs = zip(self._runs.blocks, self.blocks, strict=True)
+        tasks = (partial(rewritten, *pair) for pair in pairs)
+        self.blocks = run_all(tasks, self._threads_to_choose(threads))
+        self.spilled.by_row = kept
 
-        yield np.array([0]), np.array([self._n])  # always, since keys must start from 0
-        yield from in_order(unordered(), self._n)
+    def subsample(self, f_array: Ints, threads: int) -> Subsample:
+        n, blocks = self._n, self._runs.blocks
+        distance = self._distance or usual_distance(n, sum(block.runs for block in blocks))
+        expected = self._flag(distance, threads)
+        marks = DiskBuckets.for_sorting(n, expected, n.bit_length())
+        starts = DiskBuckets.for_sorting(n, expected, n.bit_length() + 1)
+
+        def choose(runs: SpilledBlock, samples: SampleBlock, targets: Ints) -> None:
+            choice = self._choose(runs, samples, targets.copy())[0]
+            self.spilled.release(samples)
+            marks.add(choice.mark_rows, choice.mark_positions)
+            starts.add(choice.starts, choice.aboves)
+
+        # From the last block on, so that their files shrink while those of the chosen grow.
+        tasks, targets = [], f_array[1:]
+        for runs, samples in zip(reversed(blocks), reversed(self.blocks), strict=True):
+            tasks.append(partial(choose, runs, samples, targets := targets - runs.rows))
+        run_all(tasks, self._threads_to_choose(threads))
+        in_order = partial(_in_order, threads=threads, budget=self._budget)
+        return Subsample(
+            distance, _marks(in_order(marks), n), _phi(in_order(starts), n, self._zone_bits)
+        )
+
+    def _flag(self, distance: int, threads: int) -> int:
+        threads = self._budget.threads(threads, self.spilled.widths.flagging_bytes)
+        return self.spilled.flag(distance, self._zone_bits, threads)
+
+    def _threads_to_choose(self, threads: int) -> int:
+        return self._budget.threads(threads, _CHOOSING_BYTES * self._runs.blocks[0].runs)
+
+    def _choose(
+        self, runs: SpilledBlock, samples: SampleBlock, targets: Ints
+    ) -> tuple[_Choice, Ints, Ints, Ints]:
+        """`targets` has the row that LF takes each symbol's first row in the block to."""
+        symbols, lengths, *_ = runs.read()
+        ends, firsts = self.spilled.read(samples, lengths)
+        room = _Choice(*np.empty((4, len(symbols)), np.int64))
+        zones = self._zone_bits, self._distance or max(_USUAL_DISTANCES)
+        gaps = np.ones(256, np.int64)
+        marks, starts = _choose(
+            symbols, lengths, ends, firsts, self._n, *zones, targets, gaps, room
+        )
+        chosen = _Choice(*(own[:marks] for own in room[:2]), *(own[:starts] for own in room[2:]))
+        return chosen, ends, firsts, lengths
 
 
-def _thinned(
-    buckets: DiskBuckets, bucket: int, keep: Callable[..., int], *arguments: int
-) -> Iterator[Pairs]:
-    """The entries that `keep` moves to the front, given a bitmap of all the bucket's keys."""
-    bitmap = np.zeros(((1 << buckets.bits) + 63) // 64, np.int64)
-    for block in buckets.blocks(bucket):
-        _enter(block, bitmap)
-    for block in buckets.blocks(bucket):
-        yield pairs_of(block[: keep(block, bitmap, *arguments)])
+def _in_order(buckets: DiskBuckets, threads: int, budget: Budget) -> Iterator[Pairs]:
+    yield from buckets.in_order(budget.threads(threads, SORTING_BYTES))
+
+
+def _marks(chosen: Iterator[Pairs], n: int) -> Points:
+    yield np.array([0]), np.array([n])  # always, since keys must start from 0
+    yield from chosen
+
+
+def _phi(candidates: Iterator[Pairs], n: int, zone_bits: int) -> Points:
+    held = np.array([DROPPED, 0, 1])
+    for starts, aboves in candidates:
+        if count := _settle(starts, aboves, zone_bits, n + 1, held):
+            yield starts[:count], aboves[:count]
+    yield np.array([n]), np.array([n])  # the one that is still held: row 0 has none above it
 
 
 @kernel
-def _follow_ends(
-    symbols: Bytes, lengths: Ints, last: Ints, n: int, seen: Ints, positions: Ints, targets: Ints
-) -> None:
-    """One LF step from each run's end. Rows are not known yet, so a target is a rank and symbol."""
-    for run, symbol in enumerate(symbols):
-        seen[symbol] += lengths[run]
-        positions[run] = last[run] - 1 if last[run] else n
-        targets[run] = (seen[symbol] - 1) << 8 | symbol
+def _choose(
+    symbols: Bytes,
+    lengths: Ints,
+    ends: Ints,
+    firsts: Ints,
+    n: int,
+    zone_bits: int,
+    reach: int,
+    targets: Ints,
+    gaps: Ints,
+    out: _Choice,
+) -> tuple[int, int]:
+    """Fill `out`, and drop the other `firsts`. Returns the numbers of marks and of starts.
+
+    The gap after a run's start is that after the end of the run above it. The gap before it is that
+    before the end of the last run with its symbol; `gaps` assumes one where the block has no such
+    run. So the starts are those beside a gap or near a zone's border, and a few more.
+    """
+    marks, starts = np.uint64(0), np.uint64(0)
+    for index, symbol in enumerate(symbols):
+        run = np.uint64(index)
+        above, end, first = ends[run], ends[run + np.uint64(1)], firsts[run]
+        targets[symbol] += lengths[run]
+        out.mark_rows[marks], out.mark_positions[marks] = targets[symbol] - 1, end >> FLAG_BITS
+        marks += np.uint64((end & LEADS_CELL != 0) & (targets[symbol] > 1))
+
+        is_near_border = (first + reach) & low_bits(zone_bits) < 2 * reach
+        is_wanted = ((above & GAP_AFTER | gaps[symbol] != 0) | is_near_border) & (first != DROPPED)
+        gaps[symbol] = end & GAP_BEFORE
+        out.starts[starts] = first
+        out.aboves[starts] = last_sample(above, n) << 1 | above & GAP_AFTER
+        starts += np.uint64(is_wanted)
+        firsts[run] = first | signed(is_wanted) - 1
+    return signed(marks), signed(starts)
 
 
 @kernel
-def _enter(entries: Ints, bitmap: Ints) -> None:
-    for entry in entries:
-        bitmap[entry.key >> 6] |= 1 << (entry.key & 63)
+def _settle(starts: Ints, aboves: Ints, zone_bits: int, unknown: int, held: Ints) -> int:
+    """Turn sorted candidates into the points of phi, in place, and return their number.
 
-
-@inline
-def _is_clear(bitmap: Ints, begin: int, end: int) -> bool:
-    """Whether no key lies in a range. Other buckets' keys are unseen, which only keeps more."""
-    begin, end = max(begin, 0), min(end, 64 * len(bitmap))
-    while begin < end:
-        size = min(end - begin, 64 - (begin & 63))
-        if bitmap[np.uint64(begin >> 6)] >> (begin & 63) & low_bits(size):
-            return False
-        begin += size
-    return True
-
-
-@kernel
-def _keep_gaps(entries: Ints, bitmap: Ints, distance: int, unknown: int) -> int:
-    count = 0
-    for entry in entries:
-        key = signed(entry.key)
-        opens = _is_clear(bitmap, key + 1, key + distance)
-        if opens or _is_clear(bitmap, key - distance + 1, key):
-            entries[count].value = entry.value if opens else unknown
-            entries[count].key = key
-            count += 1
-    return count
-
-
-@kernel
-def _keep_marks(entries: Ints, bitmap: Ints, distance: int) -> int:
-    count = 0
-    for entry in entries:
-        key = signed(entry.key)
-        if _is_clear(bitmap, key - entry.key % np.uint32(distance), key):
-            entries[count].value = entry.value
-            entries[count].key = key
-            count += 1
-    return count
+    Each is decided when the next is seen. `held` has the undecided one, and whether a gap precedes.
+    """
+    count, start, above, follows_gap = np.uint64(0), held[0], held[1], held[2]
+    for index in range(len(starts)):
+        next_start, next_above = starts[index], aboves[index]
+        opens_gap = above & 1 | signed((start ^ next_start) >> zone_bits != 0)
+        starts[count], aboves[count] = start, above >> 1 if opens_gap else unknown
+        count += np.uint64((opens_gap | follows_gap) & signed(start != DROPPED))
+        start, above, follows_gap = next_start, next_above, opens_gap
+    held[0], held[1], held[2] = start, above, follows_gap
+    return signed(count)

@@ -9,19 +9,24 @@ from typing import BinaryIO, Literal
 from pfp._base.errors import PfpError, UsageError
 from pfp._base.types import StrPath
 from pfp._formats.five_bytes import five_bytes, require_five_bytes, tap_run_ends
-from pfp._formats.plain import expand
+from pfp._formats.plain import write_plain
 from pfp._formats.run_files import RunWriter
-from pfp._index.files import gather_contents, write_index
+from pfp._index.contents import gather_contents, gathering_bytes, storing_threads
+from pfp._index.files import write_index
 from pfp._index.sampling import LARGEST_DISTANCE
-from pfp._index.walks import suffix_array
 from pfp._model.options import positive
-from pfp._model.runs import Runs, concatenate
+from pfp._model.runs import Runs
 from pfp._model.text import Catalog
 from pfp._system.memory import MB, Budget
 from pfp._system.output import open_outputs
 from pfp._system.progress import progress
+from pfp._system.threads import most_ahead
+from pfp._walks.suffix_array import SuffixArray
 
 Form = Literal["plain", "rle", "index"]
+_SAMPLE_ROLES = ("ssa", "esa", "sa")
+# Of a block of runs that waits with what it is encoded as, and of the buffers of the files.
+_BLOCK_BYTES, _FIXED_BYTES = 5 * MB, 8 * MB
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,9 +82,15 @@ class Sinks:
     outputs: Outputs
     streams: dict[str, BinaryIO]  # by the name of their field in Outputs
 
-    def buffer_bytes(self, threads: int) -> int:
-        """The most memory that writing takes while the runs arrive."""
-        return 28 * MB
+    def buffer_bytes(self, threads: int, n: int = 0) -> int:
+        """The most memory that writing takes while the runs of a text of n symbols arrive."""
+        outputs, taps = self.outputs, len(self.streams.keys() & set(_SAMPLE_ROLES))
+        size = (
+            _BLOCK_BYTES * most_ahead(storing_threads(threads)) * (taps + (outputs.form != "index"))
+        )
+        if outputs.form == "index":
+            size += gathering_bytes(n, threads, locate=outputs.locate)
+        return size + _FIXED_BYTES
 
     def write(
         self,
@@ -89,30 +100,36 @@ class Sinks:
         budget: Budget | None = None,
     ) -> int:
         """Write all the maximal runs of a BWT to every output, and return their number."""
-        for role in self.streams.keys() & {"ssa", "esa", "sa"}:
-            require_five_bytes(catalog.n, self.streams[role].name)
-            blocks = self._tap_samples(blocks, role)
+        budget, few = budget or Budget(), storing_threads(threads)
         tally = _RowCount(catalog.n + 1)
         blocks, stream, outputs = tally.checked(blocks), self.streams.get("bwt"), self.outputs
+        for role in filter(self.streams.__contains__, _SAMPLE_ROLES):
+            require_five_bytes(catalog.n, (tap := self.streams[role]).name)
+            if role == "sa":
+                blocks = _tap_suffix_array(blocks, tap, catalog.n, threads, budget)
+            else:
+                blocks = tap_run_ends(blocks, tap, at_start=role == "ssa", threads=few)
         if stream is None:
             deque(blocks, maxlen=0)
         elif outputs.form == "index":
-            distance = outputs.sample_distance
-            contents = gather_contents(blocks, catalog, locate=outputs.locate, distance=distance)
-            write_index(stream, contents, compressed=outputs.compressed)
+            contents = gather_contents(
+                blocks,
+                catalog,
+                locate=outputs.locate,
+                distance=outputs.sample_distance,
+                threads=threads,
+                budget=budget,
+            )
+            write_index(
+                stream, contents, compressed=outputs.compressed, threads=threads, budget=budget
+            )
         elif outputs.form == "rle":
-            writer = RunWriter(stream, "rle", samples=False)
-            for runs in blocks:
-                writer.add(runs)
+            writer = RunWriter(stream, "rle", samples=False, threads=few)
+            writer.write(blocks)
             writer.finish(catalog)
         else:
-            stream.writelines(chunk.data for runs in blocks for chunk in expand(runs))
+            write_plain(stream, blocks, few)
         return tally.runs
-
-    def _tap_samples(self, blocks: Iterable[Runs], role: str) -> Iterator[Runs]:
-        if role == "sa":
-            return _tap_suffix_array(blocks, self.streams[role])
-        return tap_run_ends(blocks, self.streams[role], at_start=role == "ssa")
 
 
 @dataclass
@@ -134,8 +151,12 @@ class _RowCount:
             )
 
 
-def _tap_suffix_array(blocks: Iterable[Runs], stream: BinaryIO) -> Iterator[Runs]:
-    runs = concatenate(blocks)
-    for block in suffix_array(runs):
+def _tap_suffix_array(
+    blocks: Iterable[Runs], stream: BinaryIO, n: int, threads: int, budget: Budget
+) -> Iterator[Runs]:
+    suffix_array = SuffixArray(n)
+    for runs in blocks:
+        suffix_array.add(runs)
+        yield runs
+    for block in suffix_array.blocks(threads, budget):
         stream.write(five_bytes(block, stream.name))
-    yield runs
