@@ -2,6 +2,7 @@
 
 import fcntl
 import io
+import logging
 import os
 import re
 import select
@@ -14,7 +15,9 @@ from typing import Any, BinaryIO, Self
 from pfp._base.errors import PfpError
 from pfp._base.types import StrPath
 from pfp._net.locations import is_url, redacted
+from pfp._readers.gzip_members import GzipMembers, OtherBytes
 
+log = logging.getLogger(__name__)
 CHUNK_SIZE = 2 << 20
 HEAD_SIZE = 1 << 16
 _PIPE_SIZE = 1 << 20  # the most that Linux grants by default
@@ -29,6 +32,8 @@ _COMPRESSIONS = {
 _MOST_LAYERS = 4
 _BGZF_HEADER = re.compile(rb"\x1f\x8b\x08\x04.{6}\x06\x00BC\x02\x00(..)", re.S)
 _BGZF_LARGEST_BLOCK = 1 << 16
+_NO_END_BLOCK = "is truncated (it lacks BGZF's end-of-file block)"
+_FASTQ_START = re.compile(rb"(?:\xef\xbb\xbf)?\s*@.*\n[A-Za-z.\r\n]*(?:\+|\Z)")
 
 
 class OpenFile(str):
@@ -96,6 +101,14 @@ class Stream(io.BufferedReader):
 
     def blocks(self) -> Iterator[bytes]:
         while block := self.read(CHUNK_SIZE):
+            yield block
+
+
+def raw_blocks(path: StrPath) -> Iterator[bytes]:
+    """The bytes of an input as they arrive, still compressed."""
+    with ExitStack() as opened:
+        layer = _Layer(_open_source(path, opened), display_name(path))
+        while block := layer.read(_PIPE_SIZE):
             yield block
 
 
@@ -180,19 +193,37 @@ class _Layer(io.RawIOBase):
 
 class _Decompressed(_Layer):
     def __init__(self, compressed: _Layer, codec: Any, opened: ExitStack) -> None:
-        from xopen import xopen
-
         self.compression = _COMPRESSIONS[codec][0]
         self._compressed = compressed
+        self._lacks_end_block = False
         source: Any = compressed
-        decompressed = xopen(source, "rb", threads=0, format=codec)
-        super().__init__(opened.enter_context(decompressed), compressed.label)
+        if codec == "gz":
+            reader: Any = GzipMembers(source)
+        else:
+            from xopen import xopen
+
+            reader = xopen(source, "rb", threads=0, format=codec)
+        super().__init__(opened.enter_context(reader), compressed.label)
+        self._refuse_missing_end_block()
+
+    def readinto(self, buffer: Any) -> int:
+        was_exhausted, count = self.exhausted, super().readinto(buffer)
+        self._refuse_missing_end_block()
+        if self.exhausted and not was_exhausted and self._lacks_end_block:
+            log.warning(
+                "%s: it lacks BGZF's end-of-file block. Illumina's converters write FASTQ that "
+                "way; a file from elsewhere may be truncated",
+                self.label,
+            )
+        return count
 
     def _read_source(self, view: memoryview) -> int:
         try:
             count: int = self._source.readinto(view)
         except (PfpError, MemoryError):
             raise
+        except OtherBytes:
+            raise PfpError(f"{self.label}: other bytes follow the end of its gzip data") from None
         except EOFError:
             raise self._fault("is truncated") from None
         except Exception as error:  # each decompressor has exceptions of its own
@@ -201,9 +232,15 @@ class _Decompressed(_Layer):
             # The bzip2 and xz readers stop without a word at a later member that is damaged.
             if not self._compressed.exhausted:
                 raise self._fault("is damaged after its first part")
-            if _ends_in_bgzf_data(self._compressed.bgzf_tail):
-                raise self._fault("is truncated (it lacks BGZF's end-of-file block)")
+            self._lacks_end_block = _ends_in_bgzf_data(self._compressed.bgzf_tail)
         return count
+
+    def _refuse_missing_end_block(self) -> None:
+        if self._lacks_end_block and not _FASTQ_START.match(self.head):
+            raise PfpError(
+                f"{self._fault(_NO_END_BLOCK)}, or if you know that it is whole, "
+                "write it anew with `gzip -dc OLD | bgzip > NEW`"
+            )
 
     def _fault(self, cause: str) -> PfpError:
         return PfpError(f"{self.label}: the {self.compression} data {cause}; get the file again")

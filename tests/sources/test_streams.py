@@ -5,6 +5,7 @@ import gzip
 import io
 import logging
 import os
+import struct
 import subprocess
 import sys
 import threading
@@ -16,6 +17,7 @@ from sources.reading import (
     COMPRESSORS,
     SINGLE_MEMBER,
     as_fasta,
+    as_fastq,
     bases,
     bgzip,
     chunk_size,
@@ -60,15 +62,68 @@ def test_truncated_archive(write, compression, kept):
 def test_bgzf_cut_between_blocks(write):
     cut = bgzip(FASTA)[:-28]
     assert gzip.decompress(cut) == FASTA
-    with pytest.raises(PfpError, match="truncated"):
+    with pytest.raises(PfpError, match=r"truncated.* if you know that it is whole.*bgzip"):
         read(write(cut))
+
+
+@pytest.mark.parametrize("records", [RECORDS, RECORDS[1:]], ids=["long", "within the head"])
+def test_fastq_may_lack_the_last_block_of_bgzf(pfp_cli, write, records):
+    said = pfp_cli("text", write(bgzip(as_fastq(records))[:-28], "illumina.fq.gz"))
+    assert said.out == expected(records)[0]
+    assert said.err.count("warning") == said.err.count("lacks BGZF's end-of-file block") == 1
+    assert "warning" not in pfp_cli("text", write(bgzip(as_fastq(records)))).err
+
+
+@pytest.mark.parametrize("padding", [b"\0", bytes(200_000)], ids=len)
+def test_zeros_may_follow_a_gzip_member(write, padding):
+    assert read(write((gzip.compress(FASTA) + padding) * 2)) == expected(RECORDS * 2)
+
+
+def test_a_gzip_header_may_be_long(write):
+    packed = gzip.compress(FASTA)
+    named = packed[:3] + b"\x18" + packed[4:10] + b"n" * 200_000 + b"\0a comment\0" + packed[10:]
+    assert read(write(named * 2)) == expected(RECORDS * 2)
+
+
+def razip(content):
+    packed, blocks = gzip.compress(content, 1), len(content) >> 15
+    member = b"\x1f\x8b\x08\x04" + packed[4:10] + b"\x07\0RAZF\x01\x80\0" + packed[10:]
+    offsets = range(19, 19 + 9000 * blocks, 9000)
+    return member + struct.pack(f">iq{blocks}iqq", blocks, 19, *offsets, len(content), len(member))
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 5, 8, 13, 50])
+def test_gzip_members_may_be_cut_anywhere(write, monkeypatch, size):
+    monkeypatch.setattr("pfp._readers.gzip_members._READ_BYTES", size)
+    parts = [bases(length, length) for length in range(0, 180, 3)]
+    members = [(gzip.compress, bgzip, razip)[at % 3](part) for at, part in enumerate(parts)]
+    with open_bytes(write(b"".join(members))) as stream:
+        assert stream.read() == b"".join(parts)
+
+
+def test_razf_is_read_without_its_index(pfp_cli, write):
+    assert pfp_cli("text", write(razip(FASTA))).out == expected(RECORDS)[0]
+    joined = razip(FASTA) + razip(b">c\nT\n") + gzip.compress(FASTA)
+    assert read(write(joined)) == expected([*RECORDS, ("c", b"T"), *RECORDS])
+    for kept in (30, 30_000, -1):
+        assert "truncated" in pfp_cli("text", write(razip(FASTA)[:kept]), status=1).err
+    damaged = bytearray(razip(FASTA))
+    damaged[-50] ^= 1  # in the checksum
+    assert "damaged" in pfp_cli("text", write(damaged), status=1).err
+
+
+@pytest.mark.parametrize("compress", [gzip.compress, bgzip, razip])
+@pytest.mark.parametrize("others", [b"\n", b">c\nACGT\n" * 9])
+def test_other_bytes_after_gzip_data(pfp_cli, write, compress, others):
+    said = pfp_cli("text", write(compress(FASTA) + others, "x.gz"), status=1)
+    assert said.err.endswith("x.gz: other bytes follow the end of its gzip data\n")
 
 
 @pytest.mark.parametrize("size", [20, len(FASTA)])
 @pytest.mark.parametrize("compression", SINGLE_MEMBER)
 def test_damaged_later_member_is_not_taken_for_the_end(write, compression, size):
     member = SINGLE_MEMBER[compression](FASTA[:size])
-    with pytest.raises(PfpError, match=f"the {compression} data is (damaged|truncated)"):
+    with pytest.raises(PfpError, match=f"{compression} data( is damaged| is truncated|$)"):
         read(write(member + b"?" + member[1:]))
 
 
