@@ -6,10 +6,11 @@ import lzma
 import random
 from pathlib import Path
 
+import oracles
 import pysam
 import pytest
 
-from pfp._formats.container import zstd
+from pfp._formats.planes import zstd
 from pfp._system import output
 
 DECOMPRESS = {
@@ -56,3 +57,47 @@ def test_an_interrupt_removes_a_new_folder_but_not_an_old_one():
         assert Path("new").is_dir()
         output.discard_unfinished()
         assert [path.name for path in Path().iterdir()] == ["old"]
+
+
+COMMANDS = [
+    *(f"{search} x.pfi patterns -o" for search in ("count", "locate", "presence", "mem")),
+    "extract x.pfi r0 -o",
+    "filter x.pfi in.fa --matched",
+    "text in.fa -o",
+    "unbwt x.pfi -o",
+    "simulate -f in.fa -n 2 -o",
+    "consensus -f in.fa in.vcf -o",
+]
+
+
+@pytest.fixture
+def inputs(pfp_cli):
+    genomes = oracles.variations(3, 400, 8)
+    oracles.write_fasta(Path("in.fa"), genomes)
+    Path("patterns").write_bytes(genomes[0][:40] + b"\n")
+    pfp_cli("index", "in.fa", "--reverse-complements", "--locate", "-o", "x.pfi")
+    pfp_cli("simulate", "-f", "in.fa", "-n", 2, "-o", "in.vcf")
+
+
+@pytest.mark.usefixtures("inputs")
+@pytest.mark.parametrize("command", COMMANDS)
+def test_each_command(pfp_cli, command):
+    plain = pfp_cli(*command.split(), "-").out
+    for suffix in ("bgzf", "zst"):
+        pfp_cli(*command.split(), f"out.{suffix}")
+        assert Path(f"out.{suffix}").read_bytes() != plain
+        assert DECOMPRESS[suffix](Path(f"out.{suffix}").read_bytes()) == plain != b""
+
+
+@pytest.mark.usefixtures("inputs")
+@pytest.mark.parametrize("command", ["mem x.pfi in.fa -o", "filter x.pfi in.fa --matched"])
+def test_statistics(pfp_cli, command):
+    pfp_cli(*command.split(), "out", "--stats", "stats.gz")
+    assert Path("stats.gz").read_bytes().startswith(b"\x1f\x8b")
+    assert gzip.decompress(Path("stats.gz").read_bytes()).startswith(b"{")
+
+
+@pytest.mark.usefixtures("inputs")
+def test_our_own_formats_are_not_compressed(pfp_cli):
+    pfp_cli("index", "in.fa", "--reverse-complements", "--locate", "-o", "x.gz")
+    assert Path("x.gz").read_bytes() == Path("x.pfi").read_bytes()
