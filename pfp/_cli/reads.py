@@ -1,11 +1,12 @@
 """Commands that search an index with reads, which may have errors and variants."""
 
+import re
 from typing import Annotated
 
 import typer
 
 from pfp._base.errors import UsageError
-from pfp._cli.options import DEFAULT_THREADS, Output, StatsFile, Threads, option
+from pfp._cli.options import DEFAULT_THREADS, Output, StatsFile, Threads, option, with_groups
 from pfp._queries import filtering
 from pfp._queries.mems import MemOptions, print_mems
 from pfp._system.stats import Stats
@@ -17,8 +18,24 @@ BothStrands = Annotated[
 MinLength = Annotated[
     int, option("--min-length", "-l", min=1, max=_LARGEST, help="The least length of a match.")
 ]
+Reference = Annotated[
+    str | None,
+    option("--reference", metavar="FASTA", help="For CRAM: what its reads were aligned to."),
+]
+_READS_HELP = "FASTQ, FASTA, SAM, BAM, CRAM or one a line, compressed or not; - is standard input."
+_ROPEBWT3 = "As in ropebwt3"
+_UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
 
 
+def _number(text: str | int) -> int:
+    """As ropebwt3 reads them: 1500, 1.5k or 1.5e3."""
+    found = re.fullmatch(r"\+?((?:\d+\.?\d*|\.\d+)(?:e\d\d?)?)([kmg]?)", str(text).strip().lower())
+    if not found or (number := float(found[1]) * _UNITS[found[2]]) > _LARGEST:
+        raise typer.BadParameter(f"{text!r} is not a length such as 500, 1k or 2.5m")
+    return int(number + 0.499)
+
+
+@with_groups
 def mem(
     context: typer.Context,
     index: BothStrands,
@@ -26,7 +43,7 @@ def mem(
         list[str],
         typer.Argument(
             metavar="QUERIES",
-            help="FASTA, FASTQ or one a line, compressed or not; - is standard input.",
+            help=_READS_HELP,
         ),
     ],
     min_length: MinLength = MemOptions.min_length,
@@ -43,13 +60,25 @@ def mem(
     gap: Annotated[
         int,
         option(
-            "--gap", min=0, max=_LARGEST, help="Print uncovered stretches of at least this length."
+            "--gap",
+            parser=_number,
+            help="Print what no match covers, from this length, such as 1k.",
         ),
     ] = 0,
     coverage: Annotated[
         bool, option("--cov", help="Print how much of each query the matches cover.")
     ] = False,
     bed: Annotated[bool, option("--bed", help="Print every hit of every match as BED6.")] = False,
+    reference: Reference = None,
+    lines: Annotated[
+        bool, option("-L", panel=_ROPEBWT3, help="Take every line for a query, even a blank one.")
+    ] = False,
+    _batch_size: Annotated[
+        int | None, option("-K", parser=_number, panel=_ROPEBWT3, help="Accepted, and not needed.")
+    ] = None,
+    _mapped: Annotated[
+        bool, option("-M", panel=_ROPEBWT3, help="Accepted; an index is always mapped.")
+    ] = False,
     output: Output = "-",
     threads: Threads = DEFAULT_THREADS,
     stats: StatsFile = None,
@@ -62,11 +91,14 @@ def mem(
         gap=gap,
         coverage=coverage,
         bed=bed,
+        lines=lines,
+        reference=reference,
         threads=threads,
     )
     print_mems(index, queries, output, stats, options, Stats(context.obj))
 
 
+@with_groups
 def filter_reads(
     context: typer.Context,
     index: BothStrands,
@@ -74,7 +106,7 @@ def filter_reads(
         list[str],
         typer.Argument(
             metavar="READS [MATES]",
-            help="FASTQ, FASTA or one a line, compressed or not; - is standard input.",
+            help=_READS_HELP,
         ),
     ],
     matched: Annotated[
@@ -88,7 +120,7 @@ def filter_reads(
         option(
             "--unmatched",
             metavar="FILE [FILE]",
-            help="For the others. A name such as .gz compresses.",
+            help="For the others. A name such as .gz compresses, and .bam keeps the tags of BAM.",
         ),
     ] = None,
     min_length: MinLength = filtering.MIN_LENGTH,
@@ -100,17 +132,25 @@ def filter_reads(
             help="The least share of a read, from 0 to 1, that matches cover.",
         ),
     ] = filtering.MIN_COVERED,
+    interleaved: Annotated[
+        bool,
+        option("--interleaved", help="In READS, each read is followed by its mate."),
+    ] = False,
+    no_name_check: Annotated[
+        bool, option("--no-name-check", help="Pair reads by their order, whatever their names.")
+    ] = False,
+    reference: Reference = None,
     threads: Threads = DEFAULT_THREADS,
     stats: StatsFile = None,
 ) -> None:
     """Split reads or pairs by whether they match, as for removing a host's."""
     outputs = {"--matched": list(matched or []), "--unmatched": list(unmatched or [])}
     # The parser gives an option one value, and takes a second for an argument.
-    words = context.obj
+    words, inputs = context.obj, 1 if interleaved else 2
     for flag, first, second in zip(words, words[1:], words[2:], strict=False):
-        if outputs.get(flag) == [first] and second in reads[2:]:
+        if outputs.get(flag) == [first] and second in reads[inputs:]:
             outputs[flag].append(second)
-            reads.pop(reads.index(second, 2))
+            reads.pop(reads.index(second, inputs))
     if len(reads) > 2:
         raise UsageError("give READS and at most one file of MATES, before the outputs")
     job = filtering.Filter(
@@ -120,6 +160,9 @@ def filter_reads(
         unmatched=outputs["--unmatched"],
         min_length=min_length,
         min_covered=min_covered,
+        interleaved=interleaved,
+        checks_names=not no_name_check,
+        reference=reference,
         threads=threads,
         stats=stats,
     )

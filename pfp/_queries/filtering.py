@@ -5,24 +5,25 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pfp._base.errors import PfpError, UsageError
+from pfp._base.errors import UsageError
 from pfp._base.types import Ints, StrPath
-from pfp._patterns.verbatim import ReadFile, Reads, first_unpaired
-from pfp._readers.streams import Stream
+from pfp._reads import mates
+from pfp._reads.batches import Reads
+from pfp._reads.files import Purpose, ReadFile, open_reads
+from pfp._reads.pipes import read_together
+from pfp._reads.sam import SamRecords
+from pfp._reads.writing import ReadWriter, open_destinations, read_writer
 from pfp._search.searcher import Searcher
-from pfp._system.compression import compression_of
-from pfp._system.output import open_outputs
 from pfp._system.progress import progress
 from pfp._system.stats import Stats
 from pfp._system.threads import ordered_map
 
 log = logging.getLogger(__name__)
 MIN_LENGTH, MIN_COVERED = 31, 0.0
-_BATCH = 8192
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,15 +34,24 @@ class Filter:
     unmatched: Sequence[StrPath] = ()
     min_length: int = MIN_LENGTH
     min_covered: float = MIN_COVERED
+    interleaved: bool = False
+    checks_names: bool = True
+    reference: StrPath | None = None  # for CRAM
     threads: int = 1
     stats: StrPath | None = None
 
     def __post_init__(self) -> None:
         if not (self.matched or self.unmatched):
             raise UsageError("name an output with --matched or --unmatched")
+        if self.interleaved and len(self.reads) > 1:
+            raise UsageError("--interleaved takes one file of READS, which holds the mates too")
+        counts, wanted = [1], "one file without MATES or --interleaved"
+        if self.interleaved:
+            counts, wanted = [1, 2], "one file, or two to part the mates"
+        elif len(self.reads) == 2:
+            counts, wanted = [2], "two files for pairs, which come in two or with --interleaved"
         for flag, paths in (("--matched", self.matched), ("--unmatched", self.unmatched)):
-            if paths and len(paths) != len(self.reads):
-                wanted = "two files for pairs" if len(self.reads) == 2 else "one file without MATES"
+            if paths and len(paths) not in counts:
                 raise UsageError(f"{flag} takes {wanted}")
         if len({os.path.realpath(path) for path in self.reads}) < len(self.reads):
             raise UsageError(f"{self.reads[0]} is given as its own mates")
@@ -49,40 +59,38 @@ class Filter:
             raise UsageError(f"--min-covered is {self.min_covered}, not a share from 0 to 1")
 
 
+class _Selection(NamedTuple):
+    """Which reads go to an output."""
+
+    is_matched: bool
+    file: int  # of the inputs
+    mate: int | None  # 0 or 1, if it gets every other read of that file
+
+    def wanted(self, matches: Ints) -> Ints:
+        wanted = matches == self.is_matched
+        if self.mate is not None:
+            wanted[1 - self.mate :: 2] = False
+        return wanted
+
+
 def filter_reads(job: Filter, stats: Stats) -> None:
-    outputs = [
-        (path, mate, is_matched)
-        for paths, is_matched in ((job.matched, True), (job.unmatched, False))
-        for mate, path in enumerate(paths)
-    ]
-    paths = [*(path for path, *_ in outputs), job.stats or os.devnull]
-    with open_outputs(paths, [job.index, *job.reads]) as (*streams, report), ExitStack() as stack:
+    groups = job.matched, job.unmatched
+    inputs = [job.index, *job.reads, *filter(None, [job.reference])]
+    with ExitStack() as stack:
+        destinations, report = stack.enter_context(open_destinations(groups, job.stats, inputs))
         with stats.phase("load"):
             searcher = Searcher.read(job.index)
             searcher.letters.require_both_strands()
-        files = [ReadFile(stack.enter_context(Stream(path))) for path in job.reads]
-
-        def split(batch: list[Reads]) -> tuple[Ints, list[Any]]:
-            matches = np.any([_matches(searcher, reads, job) for reads in batch], axis=0)
-            parts = [
-                (batch[mate].chosen(matches == wanted), path) for path, mate, wanted in outputs
-            ]
-            return matches, [
-                compression_of(path).compress(text.data) if len(text) else b""
-                for text, path in parts
-                for text, path in parts
-            ]
-
-        matched = 0
-        with stats.phase("search"), progress("Filtering") as advance:
-            for matches, parts in ordered_map(split, _batches(files), job.threads):
-                for stream, part in zip(streams, parts, strict=True):
-                    stream.write(part)
-                matched += int(matches.sum())
-                advance(len(matches))
-        for stream, (path, *_) in zip(streams, outputs, strict=True):
-            stream.write(compression_of(path).ending())
-        total, unit = files[0].count, "pairs" if len(files) == 2 else "reads"
+        purpose: Purpose = "copy pairs" if job.interleaved else "copy"
+        paths = stack.enter_context(read_together(job.reads))
+        files = [stack.enter_context(open_reads(path, purpose, job.reference)) for path in paths]
+        outputs = [
+            (chosen, stack.enter_context(read_writer(destination, files[chosen.file], job.threads)))
+            for chosen, destination in zip(_selections(job), destinations, strict=True)
+        ]
+        with stats.phase("search"):
+            total, matched = _split(searcher, _batches(files, job), outputs, job)
+        unit = "pairs" if job.interleaved or len(files) == 2 else "reads"
         stats.facts.update({"threads": job.threads, unit: total})
         stats.facts.update(matched=matched, unmatched=total - matched)
         stats.write(report)
@@ -90,33 +98,61 @@ def filter_reads(job: Filter, stats: Stats) -> None:
     log.info(f"{total:,} {unit}: {matched:,} matched ({share:.2%}), {total - matched:,} unmatched")
 
 
+def _selections(job: Filter) -> Iterator[_Selection]:
+    for paths, is_matched in ((job.matched, True), (job.unmatched, False)):
+        for place in range(len(paths)):
+            if job.interleaved and len(paths) == 2:
+                yield _Selection(is_matched, file=0, mate=place)
+            else:
+                yield _Selection(is_matched, file=place, mate=None)
+
+
+def _batches(files: list[ReadFile], job: Filter) -> Iterator[list[Reads]]:
+    if len(files) == 2:
+        return mates.side_by_side(*files, checks_names=job.checks_names)
+    if job.interleaved:
+        return mates.interleaved(files[0], checks_names=job.checks_names)
+    return mates.single(files[0])
+
+
+def _split(
+    searcher: Searcher,
+    batches: Iterator[list[Reads]],
+    outputs: list[tuple[_Selection, ReadWriter]],
+    job: Filter,
+) -> tuple[int, int]:
+    """Write every read where it belongs. Returns how many reads or pairs there are, and match."""
+
+    def prepare(batch: list[Reads]) -> tuple[Ints, list[Any]]:
+        matches = _with_mates([_matches(searcher, reads, job) for reads in batch], batch[0], job)
+        parts = [
+            writer.prepare(batch[chosen.file].originals, chosen.wanted(matches))
+            for chosen, writer in outputs
+        ]
+        return matches[:: 1 + job.interleaved], parts
+
+    total = matched = 0
+    with progress("Filtering") as advance:
+        for matches, parts in ordered_map(prepare, batches, job.threads):
+            for (_, writer), part in zip(outputs, parts, strict=True):
+                writer.write(part)
+            total, matched = total + len(matches), matched + int(matches.sum())
+            advance(len(matches))
+    return total, matched
+
+
 def _matches(searcher: Searcher, reads: Reads, job: Filter) -> Ints:
-    mems = searcher.mems(reads.symbols, reads.offsets, job.min_length, 1)
+    query = reads.symbols, reads.offsets, job.min_length, 1
+    mems = searcher.mems(*query, called_only=True, threads=job.threads)
     covered = mems.covered()
     return (covered > 0) & (covered / np.maximum(mems.lengths, 1) >= job.min_covered)
 
 
-def _batches(files: list[ReadFile]) -> Iterator[list[Reads]]:
-    first, *others = files
-    while True:
-        batch = [reads := first.take(_BATCH)]
-        count = len(reads.names)
-        for other in others:
-            batch.append(mates := other.take(count or 1, exactly=True))
-            if len(mates.names) != count:
-                short, long = (other, first) if count else (first, other)
-                raise PfpError(
-                    f"{short.label} ends after {short.count:,} reads, but {long.label} goes on"
-                )
-            if (place := first_unpaired(reads, mates)) >= 0:
-                number, names = (
-                    first.count - count + place + 1,
-                    (reads.name(place), mates.name(place)),
-                )
-                raise PfpError(
-                    f"{first.label} and {other.label} do not pair up: "
-                    f"read {number:,} is {names[0]} in one and {names[1]} in the other"
-                )
-        if not count:
-            return
-        yield batch
+def _with_mates(by_file: list[Ints], reads: Reads, job: Filter) -> Ints:
+    """For each read of a file, whether it or its mate matches."""
+    matches = np.any(by_file, axis=0)
+    if job.interleaved:
+        return matches.reshape(-1, 2).any(axis=1).repeat(2)
+    if len(by_file) == 1 and isinstance(reads.originals, SamRecords):
+        return np.isin(reads.originals.templates, reads.originals.templates[matches])
+    return matches

@@ -1,18 +1,20 @@
 """Printing the maximal exact matches of queries, in the forms of `ropebwt3 mem`."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from pfp._base.errors import UsageError
 from pfp._base.types import Bytes, Ints, StrPath
-from pfp._patterns.patterns import PatternBatch, read_patterns
 from pfp._queries.exact import record_names, write_lines
 from pfp._queries.lines import Names, bed_lines, join_names, number_lines, position_lines
+from pfp._reads.batches import Reads
+from pfp._reads.files import Purpose, open_reads
+from pfp._reads.pipes import read_together
 from pfp._search.hits import Places
 from pfp._search.mems import Mems, mirrored_matches
 from pfp._search.searcher import Searcher
@@ -21,7 +23,7 @@ from pfp._system.progress import progress
 from pfp._system.stats import Stats
 from pfp._system.threads import ordered_map
 
-_BATCH = 8192
+_FORMATTED_AHEAD = 1 << 21  # symbols
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +34,8 @@ class MemOptions:
     gap: int = 0
     coverage: bool = False
     bed: bool = False
+    lines: bool = False  # whether every line of the input is a query
+    reference: StrPath | None = None  # for CRAM
     threads: int = 1
 
     def __post_init__(self) -> None:
@@ -45,11 +49,6 @@ class MemOptions:
         return self.bed or self.positions > 0
 
 
-class _Answer(NamedTuple):
-    names: Names
-    mems: Mems
-
-
 def print_mems(
     index: StrPath,
     queries: Sequence[StrPath],
@@ -59,29 +58,39 @@ def print_mems(
     stats: Stats,
 ) -> None:
     paths = [output, stats_file or os.devnull]
-    with open_text_outputs(paths, [index, *queries], options.threads) as (stream, report):
+    inputs = [index, *queries, *filter(None, [options.reference])]
+    with open_text_outputs(paths, inputs, options.threads) as (stream, report):
         with stats.phase("load"):
             printer = _Printer(Searcher.read(index), options)
-        stats.facts.update(threads=options.threads, queries=0, symbols=0)
-        with stats.phase("search"), progress("Searching") as advance:
-            for answer in ordered_map(printer.answer, _batches(queries), options.threads):
-                write_lines(stream, printer.lines(*answer))
-                stats.facts["queries"] += len(answer.mems.lengths)
-                stats.facts["symbols"] += (symbols := int(answer.mems.lengths.sum()))
+        stats.facts.update(threads=options.threads, queries=0, symbols=0, matches=0)
+        with (
+            stats.phase("search"),
+            progress("Searching") as advance,
+            read_together(queries) as sources,
+            closing(_batches(sources, options)) as batches,
+        ):
+            for lengths, matches, lines in ordered_map(printer.answer, batches, options.threads):
+                write_lines(stream, lines)
+                stats.facts["queries"] += len(lengths)
+                stats.facts["matches"] += matches
+                stats.facts["symbols"] += (symbols := int(lengths.sum()))
                 advance(symbols)
         stats.write(report)
 
 
-def _batches(paths: Sequence[StrPath]) -> Iterable[PatternBatch]:
+def _batches(paths: Sequence[StrPath], options: MemOptions) -> Generator[Reads, None, None]:
     """Queries without names of their own are called seq1, seq2 and so on, through all files."""
     done = 0
     for path in paths:
-        for batch in read_patterns(path, _BATCH, sequences=True, own_names=True):
-            if not all(batch.names):
-                numbered = enumerate(batch.names, done + 1)
-                batch = batch._replace(names=[name or b"seq%d" % at for at, name in numbered])
-            done += len(batch.names)
-            yield batch
+        purpose: Purpose = "search lines" if options.lines else "search"
+        with open_reads(path, purpose, options.reference) as file:
+            for reads in file.batches:
+                if reads.has_empty_name():
+                    numbered = enumerate(reads.listed_names(), done + 1)
+                    reads = reads.renamed([name or b"seq%d" % at for at, name in numbered])
+                done += reads.size
+                reads = reads._replace(originals=None)  # which frees their text
+                yield reads
 
 
 class _Printer:
@@ -91,13 +100,16 @@ class _Printer:
         if options.locates:
             searcher.warm_up(locate=True)
 
-    def answer(self, batch: PatternBatch) -> _Answer:
+    def answer(self, reads: Reads) -> tuple[Ints, int, Iterable[Bytes]]:
+        """The queries' lengths, the number of matches, and the lines: made at once, if few."""
         options = self._options
-        limits = options.min_length, options.min_count
-        mems = self._searcher.mems(batch.symbols, batch.offsets, *limits, locate=options.locates)
-        return _Answer(join_names(batch.names), mems)
+        query = reads.symbols, reads.offsets, options.min_length, options.min_count
+        mems = self._searcher.mems(*query, locate=options.locates, threads=options.threads)
+        lines = self._lines(Names(reads.names, reads.name_offsets), mems)
+        is_bounded = not options.locates and len(reads.symbols) <= _FORMATTED_AHEAD
+        return mems.lengths, sum(map(len, mems.blocks())), list(lines) if is_bounded else lines
 
-    def lines(self, names: Names, mems: Mems) -> Iterator[Bytes]:
+    def _lines(self, names: Names, mems: Mems) -> Iterator[Bytes]:
         options = self._options
         if options.gap:
             queries, starts, ends = mems.gaps(options.gap)

@@ -34,7 +34,10 @@ _SEQUENCE_SUFFIXES = {
 _PREAMBLE = re.compile(rb"(?:\s+|;.*|\xef\xbb\xbf)*+")  # blank lines and comments
 _STARTS = {
     Kind.FASTA: re.compile(rb">"),
-    Kind.FASTQ: re.compile(rb"@.*\n(?:\s*[A-Za-z]+[ \t]*(?:\n|\Z)|(?:(?![@+]).*\n)*+\+)"),
+    Kind.FASTQ: re.compile(
+        rb"@.*\n(?:\s*[A-Za-z]+[ \t]*(?:\n|\Z)|(?:(?![@+]).*\n)*+\+)"
+        rb"|@\S++[ \t].{65000,}+\Z"  # a long read's methylation tags may fill the whole head
+    ),
     Kind.GENBANK: re.compile(rb"LOCUS +\S+ +.*\b(?:bp|aa)\b|\S+ +Genetic Sequence Data Bank"),
     Kind.EMBL: re.compile(rb"ID   \S.*;"),
     Kind.GFF: re.compile(

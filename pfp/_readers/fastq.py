@@ -1,112 +1,183 @@
-"""FASTQ, wrapped or not. Qualities are told from headers by their count, never by their look."""
+"""The one parser of FASTQ, wrapped or not, for genomes, patterns and reads.
 
-import codecs
-import re
-from collections.abc import Iterable, Iterator
+Qualities are told from headers by their count, never by their look.
+"""
+
+from collections.abc import Generator, Iterable, Iterator
 from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
 
 from pfp._base.errors import PfpError
-from pfp._readers.batches import LONGEST_HEADER, Batch, record_name
+from pfp._base.types import Bytes, Ints
+from pfp._kernels.intrinsics import copy, signed
+from pfp._kernels.jit import kernel
+from pfp._readers.batches import LONGEST_HEADER, NEWLINE, UNNAMED, Batch
 from pfp._readers.decoding import decode_name
+from pfp._readers.records import (
+    RecordTable,
+    add_name,
+    after_byte_order_mark,
+    next_line,
+    stripped,
+    whole_lines_size,
+)
 
-_AT, _PLUS = b"@+"
-_NAME = re.compile(rb"\n@(\S{1,%d})" % (LONGEST_HEADER - 1))
-_IN_HEADER, _IN_SEQUENCE, _IN_QUALITY = range(3)
-
-
-def read_fastq(blocks: Iterable[bytes], label: str) -> Iterator[Batch]:
-    reader = _Reader(label)
-    for block in chain(blocks, [b"\n"]):
-        yield reader.read(block)
-    reader.finish()
-
-
-def _four_line_records(lines: list[bytes]) -> tuple[bytes, list[bytes]] | None:
-    """The sequence lines and the names, in a few calls, if all is as sequencers write it."""
-    headers, sequences, plus_lines, qualities = (lines[row::4] for row in range(4))
-    names = _NAME.findall(b"\n".join([b"", *headers]))
-    letters = b"\n".join([*sequences, b""])
-    is_plain = (
-        len(names) == len(headers) == b"\n".join([b"", *plus_lines]).count(b"\n+") > 0
-        and list(map(len, sequences)) == list(map(len, map(bytes.strip, qualities)))
-        and not any(symbol in letters for symbol in b" \t\v\f@+")
-    )
-    return (letters, names) if is_plain else None
+_ENDING = b"\n\n"  # ends a last line, and stands for the qualities of a last record without bases
+_AT, _PLUS, _COMMENT, _DOS_END = b"@+;\x1a"
+_RECORDS_AT_ONCE = 1 << 13
+_IN_HEADER, _IN_SEQUENCE, _IN_QUALITY, _IN_EMPTY_QUALITY = range(4)
+_NO_HEADER, _NO_PLUS, _UNEVEN = range(1, 4)
+_FAULTS = {
+    _NO_HEADER: "is followed by a line that is no header",
+    _NO_PLUS: "has no '+' line",
+    _UNEVEN: "has not as many qualities as bases",
+}
 
 
-class _Reader:
-    """Follows the records line by line, wherever they are not of the plainest kind."""
+class _Cursor(NamedTuple):
+    """Where the parser stands between two texts."""
 
-    def __init__(self, label: str) -> None:
-        self._label = label
-        self._state = _IN_HEADER
-        self._name = b""
-        self._owed = 0  # bases of this record that have no quality yet
-        self._lines_read = 0
-        self._carried = b""
+    state: int = _IN_HEADER
+    owed: int = 0  # bases of this record that have no quality yet
+    line: int = 0  # how many have been read
 
-    def read(self, block: bytes) -> Batch:
-        *lines, tail = (self._carried + block).split(b"\n")
-        letters = bytearray()
-        names: list[bytes] = []
-        start = 0
-        while self._state != _IN_HEADER and start < min(len(lines), 3):
-            self._take(lines[start : start + 1], letters, names)
-            start += 1
-        stop = len(lines) - (len(lines) - start) % 4
-        if self._state == _IN_HEADER and (plain := _four_line_records(lines[start:stop])):
-            letters += plain[0]
-            names += plain[1]
-            self._name = names[-1]
-            self._lines_read += stop - start
-            start = stop
-        self._take(lines[start:], letters, names)
-        self._carried = tail[:LONGEST_HEADER]
-        is_plus_line = self._state == _IN_SEQUENCE and tail.startswith(b"+")
-        if len(tail) > LONGEST_HEADER and self._state != _IN_HEADER and not is_plus_line:
-            # A huge line is taken as if it were wrapped, so that it is never whole in memory.
-            self._take([tail[:-1]], letters, names)
-            self._lines_read -= 1
-            self._carried = tail[-1:]
-        return Batch.of(letters, [*names, self._name])
 
-    def finish(self) -> None:
-        if self._state != _IN_HEADER:
+def read_fastq(blocks: Iterable[bytes], label: str, whole_headers: bool = False) -> Iterator[Batch]:
+    """Read blocks of lines in bounded memory, however long a record is."""
+    parser, tail = FastqParser(label, whole_headers=whole_headers), b""
+    for block in chain(blocks, [_ENDING]):
+        text = tail + block
+        size = whole_lines_size(text)
+        yield from parser.batches(np.frombuffer(text, np.uint8, size))
+        if len(tail := text[size:]) > LONGEST_HEADER:
+            tail = yield from parser.shortened(tail)
+    if parser.is_within_record:
+        raise parser.truncated()
+
+
+class FastqParser:
+    """Takes the whole lines of one file in turn, through `batches` or through `whole_records`."""
+
+    def __init__(self, label: str, *, whole_headers: bool = False) -> None:
+        self._label, self._whole_headers = label, whole_headers
+        self._cursor = _Cursor()
+        self._name = UNNAMED  # in the last header
+
+    @property
+    def is_within_record(self) -> bool:
+        return self._cursor.state != _IN_HEADER
+
+    def batches(self, text: Bytes) -> Iterator[Batch]:
+        while len(text):
+            names = [self._name] * self.is_within_record
+            table, lines = self._table(text, _RECORDS_AT_ONCE)
+            count, at, filled, named = self._parse(text, table, lines, separators=True)
+            names += table.names[:named].tobytes().split(b"\n")[:-1]
+            names = names if all(names) else [name or UNNAMED for name in names]
+            names += [self._name] * (not self.is_within_record)
+            yield Batch(table.symbols[:filled], table.offsets[1 : count + 1] - 1, names)
+            text = text[at:]
+
+    def shortened(self, line: bytes) -> Generator[Batch, None, bytes]:
+        """Take the start of a huge line as if it were wrapped, and return what is left of it."""
+        state = self._cursor.state
+        if state in (_IN_HEADER, _IN_EMPTY_QUALITY) or (state, line[0]) == (_IN_SEQUENCE, _PLUS):
+            return line[:LONGEST_HEADER]
+        yield from self.batches(np.frombuffer(line[:-1] + b"\n", np.uint8))
+        self._cursor = self._cursor._replace(line=self._cursor.line - 1)
+        return line[-1:]
+
+    def whole_records(self, text: Bytes, most: int, multiple: int, is_last: bool) -> RecordTable:
+        """Up to `most` records, and a `multiple` of them unless the file ends with this text.
+
+        The next text must begin where the last of them ends.
+        """
+        table, lines = self._table(text, most)
+        count, *_ = self._parse(text, table, lines, separators=False)
+        if is_last and self.is_within_record:
+            raise self.truncated()
+        count -= 0 if is_last else count % multiple
+        self._cursor = _Cursor(line=int(lines[count]))
+        return table.first(count)
+
+    def truncated(self) -> PfpError:
+        return PfpError(
+            f"{self._label}: it is truncated: the last FASTQ record, "
+            f"{decode_name(self._name)!r}, has fewer qualities than bases"
+        )
+
+    def _table(self, text: Bytes, most: int) -> tuple[RecordTable, Ints]:
+        """Also, how many lines come before each record."""
+        table = RecordTable.with_room(text, most)
+        return table, np.full(len(table.offsets), self._cursor.line)
+
+    def _parse(
+        self, text: Bytes, table: RecordTable, lines: Ints, *, separators: bool
+    ) -> tuple[int, int, int, int]:
+        fault, cursor, (count, at, filled, named), last_name = _parse(
+            text, self._cursor, separators, self._whole_headers, table, lines
+        )
+        self._cursor = _Cursor(*cursor)
+        if last_name >= 0:
+            self._name = table.names[last_name : named - separators].tobytes() or UNNAMED
+        if fault:
             raise PfpError(
-                f"{self._label}: it is truncated: the last FASTQ record, "
-                f"{decode_name(self._name)!r}, has fewer qualities than bases"
+                f"{self._label}: line {self._cursor.line}: "
+                f"FASTQ record {decode_name(self._name)!r} {_FAULTS[fault]}"
             )
+        return count, at, filled, named
 
-    def _take(self, lines: list[bytes], letters: bytearray, names: list[bytes]) -> None:
-        state, name, owed = self._state, self._name, self._owed
-        for number, line in enumerate(map(bytes.strip, lines), self._lines_read + 1):
-            if not line:
-                continue
-            if state == _IN_HEADER:
-                if line[0] != _AT:
-                    line = line.removeprefix(codecs.BOM_UTF8)
-                    if line[:1] in b";\x1a":
-                        continue
-                    if line[0] != _AT:
-                        raise self._fault(number, name, "is followed by a line that is no header")
-                state, name = _IN_SEQUENCE, record_name(line)
-            elif state == _IN_QUALITY:
-                owed -= len(line)
-                if owed < 0:
-                    raise self._fault(number, name, "has not as many qualities as bases")
-                if owed == 0:
-                    state = _IN_HEADER
-            elif line[0] == _PLUS:
-                letters += b"\n"
-                names.append(name)
-                state = _IN_QUALITY if owed else _IN_HEADER
-            elif line[0] == _AT:
-                raise self._fault(number, name, "has no '+' line")
-            else:
-                letters += line
-                owed += len(line)
-        self._state, self._name, self._owed = state, name, owed
-        self._lines_read += len(lines)
 
-    def _fault(self, line: int, name: bytes, cause: str) -> PfpError:
-        return PfpError(f"{self._label}: line {line}: FASTQ record {decode_name(name)!r} {cause}")
+@kernel
+def _parse(
+    text: Bytes,
+    cursor: _Cursor,
+    separators: bool,
+    whole_headers: bool,
+    table: RecordTable,
+    lines: Ints,
+) -> tuple[int, tuple[int, int, int], tuple[int, int, int, int], int]:
+    """Go on until the text ends or the table is full. `separators` end each sequence and name.
+
+    Returns a fault or 0; the new cursor; how many records were finished, bytes read, symbols
+    written and bytes of names written; and where the last name begins, or -1.
+    """
+    state, owed, line = cursor
+    count = at = filled = named = start = fault = signed(0)
+    lf = cr = last_name = signed(-1)
+    while at < len(text) and count < len(table.starts) and not fault:
+        lf, cr, after = next_line(text, at, lf, cr)
+        begin, end = stripped(text, at, min(lf, cr))
+        is_finished = state == _IN_EMPTY_QUALITY
+        if not is_finished or begin == end:  # the blank line of no qualities may be missing
+            at, line = after, line + 1
+        if is_finished or begin == end:
+            pass
+        elif state == _IN_HEADER:
+            mark = after_byte_order_mark(text, begin, end)
+            start = mark if mark > begin else start
+            if mark < end and text[mark] == _AT:
+                state, last_name = _IN_SEQUENCE, named
+                named = add_name(text, mark + 1, end, whole_headers, table.names, named)
+                table.names[named] = NEWLINE
+                named += separators
+            elif mark < end and text[mark] != _COMMENT and text[mark] != _DOS_END:
+                fault = _NO_HEADER
+        elif state == _IN_QUALITY:
+            owed -= end - begin
+            is_finished, fault = owed == 0, _UNEVEN * (owed < 0)
+        elif text[begin] == _PLUS:
+            state = _IN_QUALITY if owed else _IN_EMPTY_QUALITY
+        elif text[begin] == _AT:
+            fault = _NO_PLUS
+        else:
+            copy(table.symbols, filled, text, begin, end - begin)
+            filled, owed = filled + end - begin, owed + end - begin
+        if is_finished:
+            table.symbols[filled] = NEWLINE
+            table.starts[count], table.ends[count] = start, at
+            state, start, filled, count = _IN_HEADER, at, filled + separators, count + 1
+            table.offsets[count], table.name_offsets[count], lines[count] = filled, named, line
+    return fault, (state, owed, line), (count, at, filled, named), last_name

@@ -19,9 +19,8 @@ from pfp._readers.twobit import read_twobit
 # Letters, and the marks for gaps, stops and unknowns. Anything else is a sign of damage.
 SEQUENCE_SYMBOLS = (string.ascii_letters + "-.*?~").encode()
 
-_WITH_HEADERS = {Kind.FASTA: read_fasta, Kind.GFF: read_gff}
+_WITH_HEADERS = {Kind.FASTA: read_fasta, Kind.FASTQ: read_fastq, Kind.GFF: read_gff}
 _WITH_NAMES = {
-    Kind.FASTQ: read_fastq,
     Kind.GENBANK: read_flat_file,
     Kind.EMBL: read_flat_file,
     Kind.GFA: read_gfa,

@@ -4,7 +4,6 @@ import bz2
 import gzip
 import json
 import lzma
-import random
 import re
 import shutil
 import subprocess
@@ -12,32 +11,9 @@ from pathlib import Path
 
 import oracles
 import pytest
+from commands.sampled_reads import HOST, READS, STRANGER, _index, _threads, fastq  # noqa: F401
 
-from pfp._formats.container import zstd
-
-HOST = oracles.variations(5, 600, 6)
-STRANGER = oracles.random_bases(3000, seed=9)
-
-
-def sampled(count, seed=0):
-    rng, reads = random.Random(seed), []
-    for number in range(count):
-        source = STRANGER if number % 3 == 2 else rng.choice(HOST)
-        read = bytearray(source[(at := rng.randrange(450)) : at + rng.randrange(70, 120)])
-        for _ in range(rng.randrange(3)):
-            read[rng.randrange(len(read))] = rng.choice(b"ACGTN")
-        reads.append(oracles.reverse_complement(bytes(read)) if number % 2 else bytes(read))
-    return reads
-
-
-READS = [*sampled(40), b"", b"A", HOST[0]]
-
-
-def fastq(reads, suffix=b""):
-    return [
-        b"@r%d%b note\n%b\n+\n%b\n" % (number, suffix, read, b"@" * len(read))
-        for number, read in enumerate(reads)
-    ]
+from pfp._formats.planes import zstd
 
 
 def table(rows):
@@ -47,26 +23,6 @@ def table(rows):
 def is_covered(read, min_length, min_count=1):
     matches = oracles.smems(HOST, read, min_length, min_count)
     return [any(start <= at < end for start, end, _ in matches) for at in range(len(read))]
-
-
-@pytest.fixture(autouse=True)
-def index(pfp_cli, in_empty_folder):
-    oracles.write_fasta(Path("host.fa"), HOST, "h")
-    pfp_cli("index", "host.fa", "--reverse-complements", "--sample-distance", 4, "-o", "x.pfi")
-    Path("reads.fq").write_bytes(b"".join(fastq(READS)))
-
-
-@pytest.fixture(params=[1, 2], ids=["one batch", "small batches on threads"])
-def threads(request, monkeypatch):
-    if request.param > 1:
-        for name in (
-            "_queries.mems._BATCH",
-            "_queries.filtering._BATCH",
-            "_search.hits._HITS_AT_ONCE",
-        ):
-            monkeypatch.setattr(f"pfp.{name}", 4)
-        monkeypatch.setattr("pfp._readers.streams.CHUNK_SIZE", 97)
-    return ["-t", request.param]
 
 
 def test_matches_gaps_and_coverage(pfp_cli, threads):
@@ -263,13 +219,22 @@ def test_the_name_chooses_the_compression(pfp_cli, threads, suffix, module):
         (fastq([*READS, b"A"]), "reads.fq ends after 43 reads, but mates goes on"),
         ([], "mates ends after 0 reads"),
         (fastq(READS)[:7] + fastq([*READS, b"A"])[8:], "read 8 is r7 in one and r8 in the other"),
-        ([*fastq(READS)[:5], b"@r5\nACGT\n+\nII"], "mates: read 6 is cut short"),
-        ([*fastq(READS)[:5], b"@r5\nACGT\n+\nIIIII\n"], "mates: read 6 has not as many qualities"),
+        (
+            [*fastq(READS)[:5], b"@r5\nACGT\n+\nII"],
+            "mates: it is truncated: the last FASTQ record, 'r5'",
+        ),
+        (
+            [*fastq(READS)[:5], b"@r5\nACGT\n+\nIIIII\n"],
+            "mates: line 24: FASTQ record 'r5' has not as",
+        ),
         (
             [*fastq(READS)[:5], b"@r5\nAC1T\n+\nIIII\n"],
             "mates: read 6 has something else than letters",
         ),
-        ([*fastq(READS)[:5], b"r5\nACGT\n+\nIIII\n"], "mates: read 6 does not begin with a header"),
+        (
+            [*fastq(READS)[:5], b"r5\nACGT\n+\nIIII\n"],
+            "mates: line 21: FASTQ record 'r4' is followed",
+        ),
     ],
 )
 def test_bad_mates_leave_no_output(pfp_cli, threads, mates, cause):
@@ -297,3 +262,81 @@ def test_bad_mates_leave_no_output(pfp_cli, threads, mates, cause):
 )
 def test_wrong_uses_of_filter(pfp_cli, arguments, cause):
     assert cause in pfp_cli("filter", "x.pfi", "reads.fq", *arguments.split(), status=2).err
+
+
+@pytest.mark.parametrize("built", [[], ["--non-acgtn", "n"]])
+def test_only_called_bases_count_in_filter(pfp_cli, built):
+    scaffold = HOST[0][:200] + b"N" * 100 + HOST[0][200:300] + b"RY" * 20
+    oracles.write_fasta(Path("gaps.fa"), [scaffold])
+    pfp_cli("index", "gaps.fa", "--reverse-complements", *built, "-o", "gaps.pfi")
+    reads = [STRANGER[:40] + b"n" * 40, b"RY" * 20, scaffold[180:320], scaffold[160:260]]
+    Path("n.fq").write_bytes(b"".join(records := fastq(reads)))
+    assert pfp_cli("filter", "gaps.pfi", "n.fq", "--matched", "-").out == records[3]
+    for share, matched in ((0.4, records[3]), (0.41, b"")):
+        options = "--min-covered", share, "--matched", "-"
+        assert pfp_cli("filter", "gaps.pfi", "n.fq", *options).out == matched
+    assert b"r2\t0\t140\t1\n" in pfp_cli("mem", "gaps.pfi", "n.fq").out
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_joined_files_with_byte_order_marks(pfp_cli, threads, layout):
+    clean = b"".join(LAYOUTS[layout][:3])
+    Path("clean").write_bytes(clean * 2)
+    Path("joined").write_bytes((b"\xef\xbb\xbf" + clean) * 2)
+    assert pfp_cli("mem", "x.pfi", "joined").out == pfp_cli("mem", "x.pfi", "clean").out != b""
+    options = "-l", 999, "--unmatched", "-", *threads
+    assert pfp_cli("filter", "x.pfi", "joined", *options).out == clean * 2
+
+
+@pytest.mark.parametrize(
+    ("content", "status"),
+    [
+        (b"@a\nGATTACA?GATTTC\n+\nIIIIIIIIIIIIII\n", 0),
+        (b"@a\nGATTACA~GATTTC\n+\nIIIIIIIIIIIIII\n\x1a", 0),
+        (b"@a\n\n+\n@b\nGATTACA\n+\nIIIIIII\n", 0),
+        (b">a\nGATTACA?GATTTC\n", 0),
+        (b">a\n5'-GAT TAC-3'\n", 0),
+        (b"@a\nT0123012\n+\nIIIIIIII\n", 1),
+        (b"@a\nGATTACA\n+\nIII\0\0\0\0\n", 1),
+        (b">a\nGATTACA\n<html>\n", 1),
+    ],
+)
+def test_mem_and_filter_take_the_same_files(pfp_cli, content, status):
+    Path("odd").write_bytes(content)
+    searched = pfp_cli("mem", "x.pfi", "odd", status=status)
+    split = pfp_cli("filter", "x.pfi", "odd", "--unmatched", "-", status=status)
+    assert split.err == searched.err if status else split.out == content.rstrip(b"\x1a")
+
+
+def test_flags_of_ropebwt3(pfp_cli):
+    def printed(*options):
+        return pfp_cli("mem", *options, "x.pfi", "lines").out
+
+    Path("lines").write_bytes(STRANGER[:1000] + b"\n\n" + STRANGER[:999] + b"\n" + HOST[0])
+    assert printed("--gap=1k") == printed("--gap=0.001M") == b"seq1\t0\t1000\t1000\n"
+    assert printed("-K", "100m", "-M") == printed("-K1000") == printed()
+    assert printed("-Ll31").startswith(b"seq4\t0\t%d\t" % len(HOST[0]))  # the blank line counts
+    for wrong in ("--gap=1x", "--gap=-1", "--gap=9e99", "-Kk"):
+        assert "such as" in pfp_cli("mem", wrong, "x.pfi", "lines", status=2).err
+    assert "'@'" in pfp_cli("mem", "-L", "x.pfi", "reads.fq", status=1).err
+
+
+@pytest.mark.parametrize("command", [["mem"], ["filter", "--matched", "-"]])
+def test_a_compressed_index_is_unpacked_in_the_chosen_folder(pfp_cli, monkeypatch, command):
+    pfp_cli("index", "host.fa", "--reverse-complements", "--compressed", "-o", "small.pfi")
+    expected = pfp_cli(*command, "x.pfi", "reads.fq").out
+    with monkeypatch.context() as patch:
+        patch.setattr("tempfile.tempdir", "absent")
+        assert pfp_cli(*command, "small.pfi", "reads.fq", "--tmp-dir", ".").out == expected
+
+
+def test_a_long_query_has_the_same_lines_on_any_threads(pfp_cli, monkeypatch):
+    oracles.write_fasta(Path("long.fa"), [READS[0], b"".join(READS), READS[1]])
+    outputs = [], ["-p", 3], ["--gap", 2], ["--cov"]
+    whole = [pfp_cli("mem", "x.pfi", "long.fa", *output).out for output in outputs]
+    for name, value in (("_PIECE", 100), ("_WINDOWS", (16, 64)), ("_TASK", 700)):
+        monkeypatch.setattr(f"pfp._search.long_queries.{name}", value)
+    for threads in (1, 16):
+        options = "-t", threads, "--stats", "stats"
+        assert whole == [pfp_cli("mem", "x.pfi", "long.fa", *options, *out).out for out in outputs]
+        assert json.loads(Path("stats").read_text())["matches"] == whole[0].count(b"\n") > 20

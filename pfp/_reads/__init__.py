@@ -1,0 +1,1 @@
+"""Reads for `mem` and `filter`: from any format, alone or in pairs, and written out again."""
