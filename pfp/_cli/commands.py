@@ -9,6 +9,8 @@ COMMANDS = {
     "count": ("Search", "search:count"),
     "locate": ("Search", "search:locate"),
     "presence": ("Search", "search:presence"),
+    "search": ("Search", "sites:search"),
+    "pcr": ("Search", "sites:pcr"),
     "mem": ("Search", "reads:mem"),
     "filter": ("Search", "reads:filter_reads"),
     "extract": ("Search", "search:extract"),

@@ -24,6 +24,11 @@ EXAMPLES = {
     "verify": ["pfp verify genomes/ --against genomes.pfi"],
     "count": ["pfp count genomes.pfi primers.fa --both-strands"],
     "locate": ["pfp locate genomes.pfi primers.fa --both-strands -o hits.bed"],
+    "search": [
+        "pfp search genomes.pfi primers.fa -k 2 --by genome",
+        "pfp search genomes.pfi guides.txt -k 3 --pam NGG --bed",
+    ],
+    "pcr": ["pfp pcr genomes.pfi assays.csv --fasta products.fa"],
     "mem": [
         "pfp index genomes/ --reverse-complements --locate -o genomes.pfi",
         "pfp mem genomes.pfi reads.fq.gz -l 31 -p 10",
