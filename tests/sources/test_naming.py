@@ -63,3 +63,10 @@ def test_the_virus_package_has_a_genome_a_record(write, tmp_path, form):
     if form in ("zip", "gztar"):
         given = shutil.make_archive(tmp_path / "package", form, tmp_path / "virus")
     assert genomes_of(given) == ["MN1.1", "MN2.1"]
+
+
+def test_whole_names_of_reads(write, caplog):
+    path = write(b"@r 1:N:0\nAC\n+\nII\n@r 2:N:0\nGT\n+\nII\n")
+    assert names_in(path, whole_names=True) == ["r_1:N:0", "r_2:N:0"]
+    assert names_in(path) == ["r", "r"]
+    assert "warning" not in caplog.text
