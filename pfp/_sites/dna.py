@@ -41,8 +41,9 @@ class DnaIndex:
         self.is_rna = bool(rows[ord("U")] and not rows[ord("T")])
         self.complements = reverse_complement(_EVERY_BYTE[::-1], rna=self.is_rna)
         self._stores_both, self._separator = options.reverse_complements, int(options.separators)
-        mirrors = options.separators and np.array_equal(rows, rows[self.complements])
-        self.is_bidirectional = self._stores_both and mirrors
+        # Strands do not mirror each other where T and U are mixed, or records are not separated.
+        mirrors = np.array_equal(rows[self.symbols], rows[self.complements[self.symbols]])
+        self.is_bidirectional = self._stores_both and options.separators and mirrors
 
     def near(self, masks: Strings, k: int, *, edits: bool, forward_only: bool) -> Near:
         """All within k of each pattern. The same one may come twice, once for each strand."""

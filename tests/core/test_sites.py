@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pfp
+from pfp._sites.dna import DnaIndex
 
 # One strand or two, and with or without separators.
 texts = st.builds(
@@ -60,7 +61,10 @@ def drawn_pattern(rng, records, k):
 
 def indexed(genomes, text):
     given = {name: [record.encode() for record in records] for name, records in genomes.items()}
-    return pfp.Index.build(given, locate=True, text=text)
+    index = pfp.Index.build(given, locate=True, text=text)
+    has_schemes = DnaIndex(index._searcher).is_bidirectional
+    assert has_schemes == (text.reverse_complements and text.separators)
+    return index
 
 
 def shrunk_sizes(small):
