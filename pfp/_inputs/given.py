@@ -48,10 +48,8 @@ class GivenRecords:
                 continue
             for place, (name, contigs) in items:
                 genome = decode_name(_name(name, place))
-                records = enumerate(_records_of(genome, contigs))
-                yield Member(
-                    f"genome {genome!r}", Grouping(Basis.NAME, genome), self._batches(records)
-                )
+                batches = self._batches(enumerate(_records_of(genome, contigs)))
+                yield Member(f"genome {genome!r}", Grouping(Basis.NAME, genome), batches)
 
     def _batches(self, items: Iterable[tuple[int, Any]]) -> Iterator[Batch]:
         lines = bytearray()
@@ -133,6 +131,9 @@ def _is_genome(item: Any) -> bool:
 def _records_of(genome: str, contigs: Iterable[Any]) -> Iterator[Any]:
     """A contig without a name of its own is GENOME_1, GENOME_2 and so on."""
     number = 0
+    is_listed = isinstance(contigs, list | np.ndarray) and len(contigs) > 1
+    if is_listed and all(isinstance(item, str | bytes) and len(item) == 1 for item in contigs):
+        raise TypeError(f"genome {genome!r} is a list of single letters; join them into a str")
     for number, contig in enumerate(contigs.items() if hasattr(contigs, "items") else contigs, 1):
         is_named = _is_pair(contig) or hasattr(contig, "id") or hasattr(contig, "name")
         yield contig if is_named else (f"{genome}_{number}", contig)

@@ -64,9 +64,8 @@ def members_of(
         return chooser.takes(name) or is_listing(name)
 
     def is_lacking(file: PurePosixPath) -> bool:
-        return PurePosixPath(str(file).removesuffix(".gz")) not in present and chooser.would_miss(
-            file
-        )
+        is_present = PurePosixPath(str(file).removesuffix(".gz")) in present
+        return not is_present and chooser.would_miss(file)
 
     for name, member in _ARCHIVES[kind](stream, is_wanted):
         if is_listing(name):

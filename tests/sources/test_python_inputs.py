@@ -121,6 +121,7 @@ def test_a_generator_is_streamed():
         (["a.fa", ("b", "AC")], TypeError, "must all be files"),
         ([(Seq("AC"), "a")], TypeError, "name of record 0"),
         (["GATTACA"], pfp.PfpError, "pairs"),
+        ({"a": list("ACGT")}, TypeError, "single letters"),
         ({"a": []}, pfp.PfpError, "genome 'a' has no records"),
         ({"a": ["a.fa", "b.fa"]}, TypeError, "a file's name"),
         ({}, pfp.PfpError, "no input"),
