@@ -40,7 +40,7 @@ def subroutine(function: Function) -> Function:
     return cast(Function, _Deferred(function, partial(_compiled, no_cpython_wrapper=True)))
 
 
-def unless_packed(for_packed: Any) -> Callable[[Callable[..., Result]], Callable[..., Result]]:
+def unless_tuple(for_tuple: Any) -> Callable[[Callable[..., Result]], Callable[..., Result]]:
     """Like `inline`, but where the first argument is no array, another function is compiled."""
 
     def wrap(function: Callable[..., Any]) -> Any:
@@ -50,11 +50,14 @@ def unless_packed(for_packed: Any) -> Callable[[Callable[..., Result]], Callable
 
         @extending.overload(function, jit_options=options, strict=False)
         def choose(*arguments: Any) -> Any:
-            return function if isinstance(arguments[0], types.Array) else unwrap(for_packed)
+            return function if isinstance(arguments[0], types.Array) else unwrap(for_tuple)
 
         return function
 
     return lambda function: _Deferred(function, wrap)
+
+
+unless_packed = unless_tuple  # a plain dictionary is an array, and a packed one a tuple
 
 
 def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -39,14 +39,14 @@ def check_bwt(
             text = hasher.of_text(_with_progress(source.chunks(), bwt), threads)
             given = hasher.joined([TERMINATOR, text])
         else:
-            _compare(source, bwt, threads)
+            _compare(source, bwt, threads, budget)
     if isinstance(bwt, IndexFile):
         blocks, stored = with_samples(bwt, threads, budget, hasher)
     elif can_reread:
         stored = fingerprint_of(bwt, hasher, threads, budget)
     if can_reread and stored != given:
         with open_input() as again:
-            _compare(again, bwt, threads)
+            _compare(again, bwt, threads, budget)
         raise PfpError(f"{path}: the input changed while it was being checked")
     are_sequences = bwt.catalog.options.format == source.options.format == "sequences"
     if are_sequences and bwt.catalog.records != source.records:
@@ -70,8 +70,8 @@ def first_difference(left: Iterable[Bytes], right: Iterable[Bytes]) -> tuple[int
     return (offset, 1 if len(theirs) else -1) if len(ours) or len(theirs) else None
 
 
-def _compare(source: TextSource, bwt: RunFile, threads: int) -> None:
-    stored = whole_text(bwt, threads)
+def _compare(source: TextSource, bwt: RunFile, threads: int, budget: Budget) -> None:
+    stored = whole_text(bwt, threads, budget)
     if difference := first_difference(_with_progress(source.chunks(), bwt), stored):
         offset, longer = difference
         problem = {

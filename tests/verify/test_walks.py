@@ -15,7 +15,7 @@ from pfp._index.files import read_bwt
 from pfp._model.runs import concatenate, runs_of
 from pfp._system.memory import Budget
 from pfp._walks import induction
-from pfp._walks.bwts import fingerprint_of, readable, whole_text, with_samples
+from pfp._walks.bwts import fingerprint_of, whole_text, with_samples
 from pfp._walks.fingerprints import PRIME, Hasher
 
 texts = st.one_of(oracles.texts, oracles.repeats.map(lambda text: text[:700]))
@@ -49,7 +49,7 @@ def test_text_fingerprint_and_samples(tmp_path, text, threads, sizes):
     expected = len(text) + 1, polynomial(b"\0" + text, hasher.base)
     with shrunk.using(sizes):
         bwt = stored(tmp_path, text)
-        assert b"".join(map(bytes, whole_text(bwt, threads))) == text
+        assert b"".join(map(bytes, whole_text(bwt, threads, Budget()))) == text
         assert fingerprint_of(bwt, hasher, threads, Budget()) == expected
         blocks, fingerprint = with_samples(bwt, threads, Budget(), hasher)
         runs = concatenate(blocks)
@@ -69,11 +69,12 @@ def test_the_induction_ends_on_similar_genomes_and_gives_up_on_one_long_run():
 
 
 @given(texts, st.lists(st.tuples(st.integers(0, 700), st.integers(0, 99))), threads, shrunk.sizes)
-def test_many_ranges_at_once(tmp_path, text, places, threads, sizes):
+def test_many_ranges_at_once(text, places, threads, sizes):
     bounds = np.array([(at, at + size) for at, size in places], np.int64).reshape(-1, 2)
     starts, ends = np.minimum(bounds, len(text)).T
     with shrunk.using(sizes):
         index = pfp.Index.build(text)._searcher.index
-        for source in (index.ranks, index.checkpoints), readable(stored(tmp_path, text), threads):
-            found = b"".join(map(bytes, read_ranges(*source, starts, ends, threads)))
-            assert found == b"".join(text[at : at + size] for at, size in places)
+        found = b"".join(
+            map(bytes, read_ranges(index.ranks, index.checkpoints, starts, ends, threads))
+        )
+    assert found == b"".join(text[at : at + size] for at, size in places)
