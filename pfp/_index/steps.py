@@ -10,11 +10,10 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from pfp._base.types import Bytes, Ints
-from pfp._formats.container import Stored, Writer
+from pfp._formats.container import Stored
 from pfp._kernels.intrinsics import load_word, prefetch, signed
 from pfp._kernels.jit import inline, kernel
 from pfp._kernels.lanes import new_lanes, round_robin
-from pfp._system.spill import Spill
 
 _BLOCK = 1 << 18
 _SPARE = np.zeros(8, np.uint8)  # so that the last number can be read as a word
@@ -51,21 +50,6 @@ def build_steps(points: Bytes, largest: int) -> Steps:
 def steps_of(keys: Ints, values: Ints, largest: int) -> Steps:
     pairs = np.column_stack((keys, values)).ravel()
     return build_steps(np.concatenate(list(_narrowed([pairs], width_of(largest)))), largest)
-
-
-def write_steps(writer: Writer, name: str, points: Points, largest: int) -> None:
-    spilled, size = Spill(), len(_SPARE)
-
-    def pairs() -> Iterator[Ints]:
-        nonlocal size
-        for keys, values in points:
-            spilled.add_narrowed(keys)
-            size += 2 * width_of(largest) * len(keys)
-            yield np.column_stack((keys, values)).ravel()
-
-    writer.add_table(name, _narrowed(pairs(), width_of(largest)))
-    width, _, shift = _shape(size, largest)
-    writer.add_table(f"{name}_guide", _narrowed(_directory(spilled, largest, shift), width))
 
 
 def read_steps(stored: Stored, name: str, largest: int) -> Steps:

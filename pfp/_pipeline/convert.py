@@ -33,7 +33,7 @@ def write_text(origin: Inputs | FromParse, output: StrPath, settings: Settings) 
 
 def invert_bwt(path: StrPath, output: StrPath, threads: int = 1) -> None:
     with open_text_output(output, [path], threads) as stream:
-        bwt = read_bwt(path)
+        bwt = read_bwt(path, threads)
         _copy(whole_text(bwt, threads, Budget()), stream, bwt.catalog.n)
 
 

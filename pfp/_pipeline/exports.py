@@ -13,7 +13,6 @@ from pfp._base.errors import PfpError, UsageError
 from pfp._base.types import StrPath
 from pfp._bwt.build import sort_parse
 from pfp._bwt.row_ranges import map_row_ranges
-from pfp._export.checks import check_movi, check_ropebwt3
 from pfp._export.parts import read_part, tool_of, write_part
 from pfp._export.tool import OTHER_LETTERS, Streams, Tool
 from pfp._formats.container import Stored
@@ -33,6 +32,8 @@ from pfp._system.memory import Budget
 from pfp._system.output import open_outputs, output_folder
 from pfp._system.progress import progress
 from pfp._system.stats import Stats
+from pfp._verify.movi import check_movi
+from pfp._verify.ropebwt3 import check_ropebwt3
 
 log = logging.getLogger(__name__)
 _PHRASE_BYTES = 70  # in the table of a parse that is made again

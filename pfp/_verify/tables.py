@@ -5,6 +5,7 @@ then shows that none is missing, and that the counts and directories are right.
 """
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,8 @@ import numpy as np
 from pfp._base.arrays import offsets_of
 from pfp._base.types import Ints
 from pfp._formats.run_files import Tally
-from pfp._index.files import TABLES, IndexFile, gather_contents
+from pfp._index.contents import gather_contents
+from pfp._index.files import TABLES, IndexFile, write_index
 from pfp._index.steps import (
     Steps,
     key_of,
@@ -25,6 +27,7 @@ from pfp._index.steps import (
 )
 from pfp._kernels.jit import kernel
 from pfp._model.runs import Runs, concatenate
+from pfp._system.memory import Budget
 from pfp._system.threads import ordered_map
 
 _AHEAD = 16  # runs
@@ -36,7 +39,7 @@ class _Block(NamedTuple):
     targets: Ints  # by symbol, the row to which LF takes its next occurrence
 
 
-def check_tables(index: IndexFile, blocks: Iterable[Runs], threads: int) -> None:
+def check_tables(index: IndexFile, blocks: Iterable[Runs], threads: int, budget: Budget) -> None:
     require, mapped = index.stored.require, index.mapped()
     blocks = _checking_checkpoints(index, blocks)
     if index.has_samples:  # format version 1 has them at both ends of every run
@@ -45,10 +48,18 @@ def check_tables(index: IndexFile, blocks: Iterable[Runs], threads: int) -> None
         return
     if index.can_locate:
         blocks = _checking_samples(mapped, blocks, threads)
-    made = gather_contents(blocks, index.catalog, locate=index.can_locate, distance=index.distance)
+    made = gather_contents(
+        blocks,
+        index.catalog,
+        locate=index.can_locate,
+        distance=index.distance,
+        threads=threads,
+        budget=budget,
+    )
     if index.checkpoints["above"].any():  # which says that no run starts in a gap
         require(np.array_equal(index.checkpoints, made.checkpoints), "a checkpoint is wrong")
-    anew = IndexFile.of_contents(made, index.stored.name)
+    write = partial(write_index, contents=made, compressed=False, threads=threads, budget=budget)
+    anew = IndexFile.written_by(write, index.stored.name)
     for name in filter(anew.stored.has, TABLES):
         is_same = anew.stored.table(name).data == mapped.stored.table(name).data
         require(is_same, f"its table of {name} is not that of its BWT")

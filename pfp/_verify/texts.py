@@ -34,7 +34,7 @@ def check_bwt(
     """Return the text's length. An input that can be read only once is compared directly."""
     hasher = Hasher()
     with open_input() as source:
-        bwt = read_bwt(path)
+        bwt = read_bwt(path, threads)
         if can_reread:
             text = hasher.of_text(_with_progress(source.chunks(), bwt), threads)
             given = hasher.joined([TERMINATOR, text])
@@ -52,7 +52,7 @@ def check_bwt(
     if are_sequences and bwt.catalog.records != source.records:
         raise PfpError(f"{path}: its text matches, but its records' names or lengths are not")
     if isinstance(bwt, IndexFile):
-        check_tables(bwt, blocks, threads)
+        check_tables(bwt, blocks, threads, budget)
     return bwt.catalog.n
 
 

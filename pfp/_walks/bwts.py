@@ -33,7 +33,9 @@ def fingerprint_of(bwt: RunFile, hasher: Hasher, threads: int, budget: Budget) -
     if _suits_induction(bwt, budget):
         value = induction.fingerprint_by_induction(concatenate(bwt.blocks()), name, hasher.base)
     if value is None:
-        value = int(survey(_lf_of(bwt, budget), name, threads, base=hasher.base).fingerprints[0])
+        value = int(
+            survey(_lf_of(bwt, threads, budget), name, threads, base=hasher.base).fingerprints[0]
+        )
     return Fingerprint(bwt.catalog.n + 1, value)
 
 
@@ -52,23 +54,23 @@ def with_samples(
             fingerprint = fingerprint_of(bwt, hasher, threads, budget) if hasher else None
             return SampledBwt(blocks, fingerprint)
     base = hasher.base if hasher else 0
-    edges = RunEdges(_lf_of(bwt, budget), name, threads, base=base)
+    edges = RunEdges(_lf_of(bwt, threads, budget), name, threads, base=base)
     fingerprint = Fingerprint(bwt.catalog.n + 1, int(edges.survey.fingerprints[0]))
     return SampledBwt(edges.sampled(bwt.blocks()), fingerprint if hasher else None)
 
 
 def whole_text(bwt: RunFile, threads: int, budget: Budget) -> Iterator[Bytes]:
-    return invert(_lf_of(bwt, budget), bwt.stored.name, threads)
+    return invert(_lf_of(bwt, threads, budget), bwt.stored.name, threads)
 
 
-def _lf_of(bwt: RunFile, budget: Budget) -> Lf:
+def _lf_of(bwt: RunFile, threads: int, budget: Budget) -> Lf:
     rows = bwt.catalog.n + 1
     size = move_table_bytes(bwt.runs, rows)
     if bwt.runs * _MOVE_FROM <= rows and size <= min(_MOST_MOVE_BYTES, _room(budget)):
         return move_table(bwt.blocks(), bwt.runs, rows)
     if isinstance(bwt, IndexFile) and bwt.is_mapped:
         return of_ranks(bwt.ranks)
-    return compact_blocks(bwt.blocks(), bwt.symbol_runs, bwt.f_array, bwt.stored.name)
+    return compact_blocks(bwt.blocks(), bwt.symbol_runs, bwt.f_array, bwt.stored.name, threads)
 
 
 def _room(budget: Budget) -> int:

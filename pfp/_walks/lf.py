@@ -49,12 +49,14 @@ def of_ranks(ranks: Ranks) -> Lf:
     return Lf(ranks, 0, ranks.rows, ranks.rows)
 
 
-def compact_blocks(blocks: Iterable[Runs], symbol_runs: Ints, f_array: Ints, name: StrPath) -> Lf:
+def compact_blocks(
+    blocks: Iterable[Runs], symbol_runs: Ints, f_array: Ints, name: StrPath, threads: int
+) -> Lf:
     """They are mapped from a nameless temporary file."""
     tree = build_tree(symbol_runs, f_array)
     with TemporaryFile() as stream, naming_the_folder():
         writer = Writer(stream, "index")
-        writer.finish(write_ranks(writer, blocks, tree))
+        writer.finish(write_ranks(writer, blocks, tree, threads))
         stream.flush()
         stored = Stored(mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ), name)
     return of_ranks(read_ranks(stored, tree, int(f_array[-1])))

@@ -1,7 +1,6 @@
 """The suffix array at the edges of runs. A survey's visits to them wait in buckets on disk."""
 
 from collections.abc import Iterable, Iterator
-from threading import Lock
 from typing import NamedTuple
 
 import numpy as np
@@ -30,18 +29,13 @@ class RunEdges:
 
     def __init__(self, lf: Lf, name: StrPath, threads: int, *, strings: int = 1, base: int = 0):
         self._lf = lf._replace(table=NO_SAMPLES)  # so that a move table can be freed
-        self._visits, lock = DiskBuckets(lf.places - 1, _BUCKET_BITS), Lock()
-
-        def report(places: Ints, visits: Ints) -> None:
-            with lock:
-                self._visits.add(places, visits)
-
-        self.survey = survey(lf, name, threads, strings=strings, base=base, report=report)
+        self._visits = DiskBuckets(lf.places - 1, _BUCKET_BITS)
+        self.survey = survey(lf, name, threads, strings=strings, base=base, report=self._visits.add)
         self._threads = min(threads, _MOST_THREADS)
 
     def sampled(self, blocks: Iterable[Runs]) -> Iterator[Runs]:
         """The runs that were walked, with their samples."""
-        buckets = ordered_map(self._sorted, self._read(), self._threads)
+        buckets = ordered_map(self._sorted, range(self._visits.count), self._threads)
         bucket, place, size = next(buckets), 0, 1 << self._visits.bits
         for runs in blocks:
             edges, place = self._lf.edges(runs.lengths, place)
@@ -54,13 +48,8 @@ class RunEdges:
                 bucket = next(buckets)
             yield runs._replace(first=positions[0::2].copy(), last=positions[1::2].copy())
 
-    def _read(self) -> Iterator[tuple[int, list[Ints]]]:
-        for number in range(self._visits.count):
-            blocks = self._visits.blocks(number)  # NumPy copies bytes far faster than records
-            yield number, [block.view(np.uint8).copy().view(block.dtype) for block in blocks]
-
-    def _sorted(self, numbered: tuple[int, list[Ints]]) -> _Bucket:
-        (number, blocks), bits = numbered, self._visits.bits
+    def _sorted(self, number: int) -> _Bucket:
+        blocks, bits = list(self._visits.blocks(number)), self._visits.bits
         words = np.zeros(((1 << bits) // 64 + 1, 2), np.int64)
         for block in blocks:
             _mark(block, words)

@@ -75,7 +75,7 @@ def test_a_long_run_is_searched_once_and_not_for_every_start():
 
 
 def test_mems_need_both_strands():
-    with pytest.raises(pfp.PfpError, match="--reverse-complements"):
+    with pytest.raises(pfp.PfpError, match="reverse_complements=True"):
         pfp.Index.build({"one": "GATTACA"}).mems([])
 
 
