@@ -32,6 +32,15 @@ from pfp._system.stats import Stats
 
 log = logging.getLogger(__name__)
 
+GenomeStatsFile = Annotated[
+    str | None,
+    option(
+        "--genome-stats",
+        metavar="FILE",
+        help="Write each genome's length, unknown letters and new sequence as TSV.",
+    ),
+]
+
 
 @dataclass
 class BuildOptions:
@@ -46,6 +55,7 @@ class BuildOptions:
     ] = "pfp"
     max_memory: MaxMemory = None
     stats: StatsFile = None
+    genome_stats: GenomeStatsFile = None
     ssa: RunStarts = False
     esa: RunEnds = False
     sa: Annotated[bool, option("--sa", "-S", help="Also write the whole SA (.sa).")] = False
@@ -139,6 +149,7 @@ def _build(
         sa=beside(output, ".sa") if options.sa else None,
         kept_parse=options.keep_parse,
         stats=options.stats,
+        genome_stats=options.genome_stats,
         **kept,
     )
     settings = source.settings(
@@ -157,7 +168,9 @@ def _build(
 def _origin(source: InputOptions, options: BuildOptions, from_bwt: str | None) -> Origin:
     from_parse = options.from_parse
     if not (stored := from_parse or from_bwt):
-        return source.resolve(options.output, options.stats, options.keep_parse)
+        return source.resolve(
+            options.output, options.stats, options.keep_parse, options.genome_stats
+        )
     if (from_parse and from_bwt) or source != InputOptions():
         raise UsageError(f"{stored} fixes the text, so give no other input and no text option")
     return FromParse(stored) if from_parse else FromBwt(stored)

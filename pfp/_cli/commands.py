@@ -27,6 +27,6 @@ COMMANDS = {
     "simulate": ("Get genomes", "variants:simulate"),
     "fetch": ("Get genomes", "fetch:app"),
     "init": ("Workflow", "project:init"),
-    "compile": ("Workflow", "convert:compile_kernels"),
+    "compile": ("Workflow", "compiling:compile_kernels"),
     "study": ("Workflow", "study:app"),
 }

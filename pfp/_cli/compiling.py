@@ -1,70 +1,42 @@
-"""Filling the kernel cache, by running every kernel on a tiny input."""
+"""`pfp compile`: filling the kernel cache, in a process a core since Numba compiles on one."""
 
 import logging
-import random
-from contextlib import chdir
-from pathlib import Path
-from tempfile import TemporaryDirectory
+import subprocess
+from typing import Annotated
 
-import numpy as np
+import typer
 
-from pfp._cli import main
-from pfp._model.options import ParseOptions
-from pfp._parse.parser import Parser
-from pfp._parse.tuning import MODULI, estimated_size, refined
-from pfp._system.memory import Budget
+from pfp._base.errors import PfpError
+from pfp._cli.exercises import exercises, run_exercise
+from pfp._cli.options import DEFAULT_THREADS, Threads
+from pfp._kernels.folder import cache_folder
+from pfp._system.progress import progress
+from pfp._system.threads import ordered_map
+from pfp._workflow.launching import pfp_command
 
-
-def compile_kernels(*, packed: bool = True) -> None:
-    """Those for packed dictionaries take a third of the time, and few builds need them."""
-    log = logging.getLogger("pfp")
-    level, usual = log.level, Budget.always_packed_from
-    log.setLevel(logging.ERROR)
-    try:
-        for size in (usual, 0) if packed else (usual,):
-            Budget.always_packed_from = size
-            with TemporaryDirectory() as folder:
-                _run_commands(Path(folder))
-    finally:
-        log.setLevel(level)
-        Budget.always_packed_from = usual
+log = logging.getLogger(__name__)
 
 
-_COMMANDS = """
-simulate -f r.fa -n 4 -o v.vcf
-consensus -f r.fa v.vcf -o haplotypes.fa
-bwt --reference r.fa --vcf v.vcf -S -o x.bwt
-bwt r.fa -o x.bwt
-index --from-bwt x.bwt --locate -o x.pfi
-verify r.fa --against x.pfi
-index r.fa --reverse-complements --locate -o y.pfi
-count y.pfi reads -o out
-locate y.pfi reads -o out
-extract y.pfi contig:1-9 -o out
-mem y.pfi reads -l 1 -p 1 -o out
-filter y.pfi reads mates --matched out --matched out2
-export ropebwt3 r.fa -o x.fmd
-export verify r.fa --against x.fmd
-export movi r.fa -o movi
-export verify r.fa --against movi
-"""
+def compile_kernels(
+    threads: Threads = DEFAULT_THREADS,
+    for_large_inputs: Annotated[bool, typer.Option("--packed/--no-packed", hidden=True)] = True,
+    exercise: Annotated[int | None, typer.Option(hidden=True)] = None,
+) -> None:
+    """Compile all kernels now, so that no later command waits for the compiler."""
+    chosen = exercises(for_large_inputs=for_large_inputs)
+    if exercise is not None:
+        run_exercise(chosen[exercise])
+        return
+    log.info("compiling the kernels that this machine lacks; the first time, this takes minutes")
+    with progress("Compiling", len(chosen)) as advance:
+        for _ in ordered_map(_in_a_process, range(len(chosen)), threads):
+            advance(1)
+    log.info("the kernels are in %s", cache_folder())
 
 
-def _run_commands(folder: Path) -> None:
-    bases = "".join(random.Random(0).choices("ACGT", k=100_000))
-    with chdir(folder):
-        Path("r.fa").write_text(f">contig\n{bases}{'N' * 5000}{bases}\n")
-        for name in ("reads", "mates"):
-            Path(name).write_text("ACGT\n")
-        for line in _COMMANDS.strip().splitlines():
-            assert main(["-q", *line.split()]) == 0
-    _refine(bases.encode())
-
-
-def _refine(text: bytes) -> None:
-    parser = Parser(ParseOptions(p=MODULI[0]))
-    if Budget().packed_from == 0:
-        parser.scanner.table.pack()
-    parser.scanner.feed(np.frombuffer(text, np.uint8))
-    estimated_size(parser.dictionary(), parser.scanner.trigger, threads=1)
-    refined(parser, MODULI[-1])
+def _in_a_process(exercise: int) -> None:
+    command = pfp_command(["compile", "--exercise", exercise])
+    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+    if done.returncode:
+        cause = done.stderr.strip() or "it was killed, perhaps for its memory; try a smaller -t"
+        raise PfpError(f"compiling failed: {cause}")

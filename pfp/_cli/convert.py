@@ -1,12 +1,10 @@
 """Commands that turn one file into another, or describe one."""
 
 import json
-import logging
 from typing import Annotated
 
 import typer
 
-from pfp._cli import compiling
 from pfp._cli.options import (
     DEFAULT_THREADS,
     InputOptions,
@@ -16,14 +14,12 @@ from pfp._cli.options import (
     option,
     with_groups,
 )
-from pfp._kernels.folder import cache_folder
 from pfp._pipeline.build import FromBwt, build
 from pfp._pipeline.convert import describe_file, invert_bwt, write_text
 from pfp._pipeline.settings import Settings
 from pfp._pipeline.sinks import Outputs, open_sinks
 from pfp._system.stats import Stats
 
-log = logging.getLogger(__name__)
 BwtFile = Annotated[str, typer.Argument(metavar="FILE", help="A BWT, plain or run-length.")]
 
 
@@ -83,10 +79,3 @@ def info(
         return
     for name, value in facts.items():
         print(f"{name}\t{value if isinstance(value, str) else json.dumps(value)}")
-
-
-def compile_kernels(packed: Annotated[bool, typer.Option(hidden=True)] = True) -> None:
-    """Compile all kernels now, so that no later command waits for the compiler."""
-
-    compiling.compile_kernels(packed=packed)
-    log.info("the kernels are in %s", cache_folder())

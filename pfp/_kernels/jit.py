@@ -106,8 +106,8 @@ def _compiled(function: Callable[..., Any], **options: Any) -> Any:
 
 
 def _cached(function: Callable[..., Any]) -> Any:
-    from pfp._kernels.cache import KernelCache
+    from pfp._kernels.cache import keep_compiled
 
     dispatcher = _compiled(function)
-    dispatcher._cache = KernelCache(function)
+    keep_compiled(dispatcher)
     return dispatcher

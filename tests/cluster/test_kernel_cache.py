@@ -17,7 +17,8 @@ SEQUENCES = oracles.variations(seed=1, length=600, copies=8)
 
 def files_in(folder):
     """Each file with its identity, which changes when the file is written again."""
-    states = {path.relative_to(folder): path.stat() for path in folder.rglob("*")}
+    paths = (path for path in folder.rglob("*") if ".locks" not in path.parts)
+    states = {path.relative_to(folder): path.stat() for path in paths}
     return {name: (state.st_ino, state.st_mtime_ns) for name, state in states.items()}
 
 

@@ -36,7 +36,7 @@ SIZES = {
     "_export.fmd._BLOCKS_AT_ONCE": [1000, 2],
     "_export.ropebwt3._DIGIT_BITS": [7, 2],
     "_export.ropebwt3._SAMPLES_AT_ONCE": [1000, 100],
-    "_export.checks._BLOCK": [1000, 50],
+    "_verify.exports._BLOCK": [1000, 50],
 }
 sizes = st.fixed_dictionaries({name: st.sampled_from(values) for name, values in SIZES.items()})
 alphabets = st.sampled_from([b"ACGT", b"A", b"AC", b"ACGTN", b"AACCGGTTacgtNnRYU"])
