@@ -25,7 +25,7 @@ _PATIENCE_SECONDS = 0.2
 Block = bytes | memoryview
 
 
-def is_pipe(path: StrPath) -> bool:
+def is_fifo(path: StrPath) -> bool:
     try:
         return Path("/dev/stdin" if path == "-" else path).is_fifo()
     except OSError:  # a URL may be too long for a file name
@@ -86,7 +86,7 @@ def read_together(paths: Sequence[StrPath]) -> Iterator[Sequence[StrPath]]:
     """What to open in place of these inputs."""
     group = PipeGroup()
     try:
-        pipes = dict.fromkeys(filter(is_pipe, paths))
+        pipes = dict.fromkeys(filter(is_fifo, paths))
         readers = {path: group.reader(path) for path in pipes} if len(pipes) > 1 else {}
         yield [readers.pop(path, path) for path in paths]
     finally:

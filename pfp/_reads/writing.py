@@ -9,7 +9,7 @@ from typing import Any, BinaryIO, NamedTuple
 from pfp._base.errors import PfpError, UsageError
 from pfp._base.types import Ints, StrPath
 from pfp._reads.files import ReadFile
-from pfp._reads.pipes import PipeGroup, is_pipe
+from pfp._reads.pipes import PipeGroup, is_fifo
 from pfp._reads.sam import as_bytes, quiet_pysam
 from pfp._system.compression import compression_of
 from pfp._system.output import open_outputs, refuse_overwriting
@@ -88,7 +88,7 @@ def _sam_form(path: StrPath) -> str | None:
 
 
 def _has_own_thread(path: StrPath) -> bool:
-    return path != "-" and is_pipe(path) and _sam_form(path) != "bam"
+    return path != "-" and is_fifo(path) and _sam_form(path) != "bam"
 
 
 def _sam_lines(records: list[Any]) -> memoryview:
