@@ -38,6 +38,8 @@ def read_groups(sheet: StrPath, column: str) -> dict[str, str]:
             found.setdefault(_one_word(name), {})[value] = None
         # The files of one genome may disagree, and then neither is chosen.
         groups |= {name: " / ".join(filter(None, found[name])) for name in found if name}
+    if not groups:
+        raise PfpError(f"{sheet}: the sheet names no genomes")
     return groups
 
 

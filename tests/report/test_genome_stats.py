@@ -1,11 +1,13 @@
 import io
 from collections import defaultdict
+from pathlib import Path
 from unittest.mock import patch
 
 import oracles
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from variants.files import vcf_text
 
 from pfp._formats.container import Stored
 from pfp._formats.parse_files import read_parse
@@ -101,3 +103,32 @@ def test_what_counts_as_unknown(pfp_cli, tmp_path, content, options, row):
     parse = kept(pfp_cli, tmp_path, tmp_path / "in", *options)
     write_genome_stats(table := io.BytesIO(), parse)
     assert table.getvalue().splitlines() == [b"genome\trecords\tlength\tunknown\tnew\tunique", row]
+
+
+def test_a_vcf_its_haplotypes_and_their_shards_give_one_table(pfp_cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    bases = oracles.random_bases(3000).decode()
+    bases = f"{bases[:2000]}{'N' * 100}{bases[2000:]}"
+    Path("ref.fa").write_text(f">c1\n{bases}\n>c2\n{bases[500:900]}\n")
+    insertion = oracles.random_bases(700, seed=1).decode()
+    rows = [f"c1:11 {bases[10]} {bases[10]}{insertion} 0|0 1|0", f"c2:9 {bases[508]} N 0|1 0|0"]
+    Path("in.vcf").write_text(vcf_text(rows, samples=("S", "T"), contigs=("c1", "c2")))
+    pfp_cli("consensus", "-f", "ref.fa", "in.vcf", "-o", "all.fa")
+    options = ["--reverse-complements", "-p", 20]
+
+    def table(*command):
+        pfp_cli(*command, "-o", "out", "--genome-stats", "table")
+        return [line.split("\t") for line in Path("table").read_text().splitlines()[1:]]
+
+    direct = table("index", "--reference", "ref.fa", "--vcf", "in.vcf", *options, "-t", 3)
+    assert [row[:4] for row in direct] == [
+        ["S#1", "2", "3500", "100"],
+        ["S#2", "2", "3500", "101"],
+        ["T#1", "2", "4200", "100"],
+        ["T#2", "2", "3500", "100"],
+    ]
+    assert all(700 <= int(count) < 900 for count in direct[2][4:])
+    assert table("bwt", "all.fa", *options, "-t", 1) == direct
+    for shard in "123":
+        pfp_cli("shard", "parse", "all.fa", *options, "--shard", f"{shard}/3", "-o", shard)
+    assert table("shard", "merge", *"123") == direct

@@ -25,6 +25,7 @@ def test_a_genome_finds_its_row(tmp_path, sheet, expected):
     ("sheet", "message"),
     [
         ("name,land\na,Peru\n", "no column is called country; there are name, land"),
+        ("name,country\n,Peru\n", "names no genomes"),
         ("code,country\na,Peru\n", "no header row has a column called name, genome"),
         ("name,country\na,Korea, South\n", "line 2: the row has more cells"),
     ],

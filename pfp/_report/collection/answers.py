@@ -199,13 +199,14 @@ def _alignments(rows: Iterable[Fields]) -> _Reduced:
     numbers = {allele: f"#{number}" for number, allele in enumerate(ranked, 1)}
 
     @cache
-    def numbered(allele: str) -> Outcome:
-        outcome = _alignment(*cells[allele])
+    def numbered(allele: str, identity: str, coverage: str) -> Outcome:
+        outcome = _alignment(identity, coverage)
         label, tip = f"{outcome.label} {numbers[allele]}", f"{outcome.tip}, allele {allele}"
         return outcome._replace(label=label, tip=tip)
 
     if numbers:
-        outcomes = {genome: numbered(row["allele"]) for genome, row in best.items()}
+        hit = itemgetter("allele", "identity", "coverage")
+        outcomes = {genome: numbered(*hit(row)) for genome, row in best.items()}
     found = {(numbers[allele], allele, *cells[allele]): len(carriers[allele]) for allele in ranked}
     return outcomes, _commonest(("Number", "Allele", "Identity", "Coverage"), found)
 

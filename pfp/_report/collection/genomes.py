@@ -92,7 +92,7 @@ class Dataset:
             counts("Order", range(1, len(self.names) + 1), "Its place in the input"),
         ]
         if self.group_by:
-            columns.insert(2, texts(self.group_by, self.groups(self.group_by, self.names), "words"))
+            columns.append(texts(self.group_by, self.groups(self.group_by, self.names), "words"))
         is_flagged = np.array([bool(flags) for flags in self.flags])
         order = np.argsort(-(self.unique + 1) * is_flagged, kind="stable").tolist()
         ordered = [column._replace(cells=[column.cells[at] for at in order]) for column in columns]

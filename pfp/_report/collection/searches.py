@@ -83,9 +83,9 @@ class Search:
         shares = [self._share(tally) for tally in self.tallies]
         if not self.is_labelled:
             count = shares.count(1)
-            verb = "is" if count == 1 else "are"
+            some = f"{count:,} are" if count > 1 else "one is" if count else "none is"
             shown = f"of the {wording.plural(len(shares), self.noun)} shown"
-            return f"{shown}, {count:,} {verb} {self.verdict} in every genome."
+            return f"{shown}, {some} {self.verdict} in every genome."
         first, *others = zip((q.name for q in self.queries), map(percent, shares), strict=True)
         parts = [
             f"{first[0]} is {self.verdict} in {first[1]} of genomes",
