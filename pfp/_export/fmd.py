@@ -55,7 +55,7 @@ class _Packer:
         self.runs += len(runs.symbols)
         self._symbols = np.concatenate((self._symbols, runs.symbols))
         self._lengths = np.concatenate((self._lengths, runs.lengths))
-        while self._write_blocks(is_last=False):
+        while self._write_blocks(is_last=False) == _BLOCKS_AT_ONCE:
             pass
 
     def finish(self) -> int:
@@ -68,14 +68,15 @@ class _Packer:
 
     def _write_blocks(self, *, is_last: bool) -> int:
         room = min(len(self._symbols), _BLOCKS_AT_ONCE)
-        words = np.zeros((room, _WORDS), np.uint64)
-        counts = np.zeros((room + 1, SYMBOLS + 1), np.int64)
+        words = np.empty((room, _WORDS), np.uint64)
+        counts = np.empty((room + 1, SYMBOLS + 1), np.int64)
         counts[0] = self._counts
         short = (-self._blocks - 1) % _CHUNK_BLOCKS
-        runs, blocks = _pack(self._symbols, self._lengths, is_last, short, counts, words)
-        self._stream.write(words[:blocks].tobytes())
+        runs, blocks = _pack(
+            self._symbols, self._lengths, is_last, short, counts, self.totals, words
+        )
+        self._stream.write(words[:blocks].ravel().view(np.uint8).data)
         self.all_counts.add_narrowed(counts[1 : blocks + 1].ravel())
-        self.totals += counts[1 : blocks + 1].sum(axis=0)
         self._symbols, self._lengths = self._symbols[runs:], self._lengths[runs:]
         self._blocks, self._counts = self._blocks + blocks, counts[blocks]
         return blocks
@@ -125,11 +126,18 @@ def _open_block(words: Ints, counts: Ints) -> int:
 
 @kernel
 def _pack(
-    symbols: Bytes, lengths: Ints, is_last: bool, short: int, counts: Ints, words: Ints
+    symbols: Bytes,
+    lengths: Ints,
+    is_last: bool,
+    short: int,
+    counts: Ints,
+    totals: Ints,
+    words: Ints,
 ) -> tuple[int, int]:
     """Fill blocks, of which number `short` lacks a word. Returns the runs and the blocks done."""
     run = 0
     for block in range(len(words)):
+        words[block], counts[block + 1] = 0, 0
         first, bit = run, 64 * _open_block(words[block], counts[block])
         end = 64 * (_WORDS - signed(block == short))
         while run < len(symbols):
@@ -145,8 +153,12 @@ def _pack(
             counts[block + 1, 0] += length
             counts[block + 1, symbol + 1] += length
             bit, run = bit + width, run + 1
+        if run == len(symbols) and not is_last:
+            return first, block
+        for column in range(SYMBOLS + 1):
+            totals[column] += counts[block + 1, column]
         if run == len(symbols):
-            return (run, block + 1) if is_last else (first, block)
+            return run, block + 1
     return run, len(words)
 
 

@@ -7,7 +7,7 @@ row, and the least of its other rows.
 """
 
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,10 +15,19 @@ from pfp._base.arrays import offsets_of
 from pfp._base.types import Ints
 from pfp._bwt.build import SortedParse
 from pfp._export.positions import PHI_BYTES, Phi, in_shares
-from pfp._export.steps import step_at
+from pfp._index.steps import (
+    Steps,
+    key_of,
+    point_at,
+    prefetch_points,
+    prefetch_slot,
+    value_at,
+    value_of,
+)
 from pfp._kernels.bisection import last_at_most
 from pfp._kernels.intrinsics import signed
 from pfp._kernels.jit import inline, kernel
+from pfp._kernels.lanes import new_lanes, round_robin
 from pfp._kernels.symbols import Symbols, word_at
 from pfp._parse.model import TwoLevelParse
 from pfp._system.memory import Budget
@@ -61,7 +70,7 @@ def parse_lcp(parse: TwoLevelParse, ordered: SortedParse, threads: int, budget: 
     count = len(ordered.parse_bwt.symbols)
     need = 16 * (parse.groups.size + len(parse.sequence)) + (PHI_BYTES + _ENTRY_BYTES) * count
     budget.reserve(need, "the parse's LCP array")
-    phi, phrases, groups = Phi.of(ordered), parse.phrases, parse.groups
+    phi, phrases, groups = Phi.of(ordered, threads, budget), parse.phrases, parse.groups
     positions = parse.group_positions(parse.distances())
     reach = offsets_of(phrases.advances()[groups.array])
     text = _Text(
@@ -69,7 +78,7 @@ def parse_lcp(parse: TwoLevelParse, ordered: SortedParse, threads: int, budget: 
         reach, parse.sequence, positions,
     )  # fmt: skip
     heads = np.zeros(count, np.int64)
-    in_shares(partial(_compare_heads, text, phi.steps.points, heads), np.arange(count + 1), threads)
+    in_shares(partial(_compare_heads, text, phi.steps, heads), np.arange(count + 1), threads)
     del text, reach, positions
 
     size = -(-2 * count // _FAN) * _FAN
@@ -78,7 +87,12 @@ def parse_lcp(parse: TwoLevelParse, ordered: SortedParse, threads: int, budget: 
         np.zeros(count, np.int64),
         np.empty((size - 1) // (_FAN - 1), np.int64),
     )
-    in_shares(partial(_fill_entries, phi, heads, lcp), phi.rows, threads)
+
+    def fill(low: int, high: int) -> None:
+        lanes = new_lanes("run", "offset", "position")
+        _fill_entries(_Filling(phi, heads, lcp), lanes, low, high)
+
+    in_shares(fill, phi.rows, threads)
     _fill_winners(lcp)
     return lcp
 
@@ -113,11 +127,11 @@ def _next(text: _Text, index: int, member: int) -> tuple[int, int]:
 
 
 @kernel
-def _compare_heads(text: _Text, points: Ints, heads: Ints, low: int, high: int) -> None:
+def _compare_heads(text: _Text, phi: Steps, heads: Ints, low: int, high: int) -> None:
     """The LCP at φ's breakpoints. No phrase is matched twice, and the last phrase matches none."""
     matched_end = 0
     for point in range(max(low, 1), high):
-        position, above = points[point, 0], points[point, 1]
+        position, above = key_of(phi, point), value_of(phi, point)
         matched = max(matched_end - position, 0)
         index, member = _seek(text, position + matched)
         other_index, other = _seek(text, above + matched)
@@ -131,17 +145,48 @@ def _compare_heads(text: _Text, points: Ints, heads: Ints, low: int, high: int) 
         heads[point] = matched + rest
 
 
+class _Filling(NamedTuple):
+    """Each run is walked by φ from its last row up."""
+
+    phi: Phi
+    heads: Ints
+    lcp: ParseLcp
+
+
+@inline
+def _begin(job: _Filling, lane: Any, run: int) -> bool:
+    lane.run, lane.position = run, job.phi.last[run]
+    lane.offset = job.phi.rows[run + 1] - job.phi.rows[run] - 1
+    prefetch_slot(job.phi.steps, lane.position)
+    return True
+
+
+@inline
+def _prefetch(job: _Filling, lane: Any) -> None:
+    prefetch_points(job.phi.steps, lane.position)
+
+
+@inline
+def _advance(job: _Filling, lane: Any) -> bool:
+    steps, lcp, point = job.phi.steps, job.lcp, point_at(job.phi.steps, lane.position)
+    length = job.heads[point] - (lane.position - key_of(steps, point))
+    entry = 2 * lane.run + signed(lane.offset > 0)
+    if length <= lcp.entries[entry]:
+        lcp.entries[entry] = length
+        lcp.offsets[lane.run] = lane.offset if lane.offset else lcp.offsets[lane.run]
+    lane.position, lane.offset = value_at(steps, point, lane.position), lane.offset - 1
+    prefetch_slot(steps, lane.position)
+    return lane.offset >= 0
+
+
+_take_turns = round_robin(_begin, _prefetch, _advance)
+
+
 @kernel
-def _fill_entries(phi: Phi, heads: Ints, lcp: ParseLcp, low: int, high: int) -> None:
-    for run in range(low, high):
-        position = phi.last[run]
-        for offset in range(phi.rows[run + 1] - phi.rows[run] - 1, -1, -1):
-            point, past = step_at(phi.steps, position)
-            position = phi.steps.points[point, 1] + past
-            entry = 2 * run + signed(offset > 0)
-            if heads[point] - past <= lcp.entries[entry]:
-                lcp.entries[entry] = heads[point] - past
-                lcp.offsets[run] = offset if offset else lcp.offsets[run]
+def _fill_entries(job: _Filling, lanes: Ints, run: int, end: int) -> None:
+    active = signed(0)
+    while active or run < end:
+        run, active = _take_turns(job, lanes, run, end, active)
 
 
 @inline

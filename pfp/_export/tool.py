@@ -1,19 +1,25 @@
 """What an export must know of the tool whose files it writes."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, BinaryIO, ClassVar, Generic, TypeVar
+
+import numpy as np
 
 from pfp._base.types import Bytes, Ints
 from pfp._bwt.build import SortedParse
 from pfp._bwt.row_ranges import RowRange
+from pfp._kernels.jit import inline, kernel
 from pfp._model.text import Catalog
 from pfp._parse.model import Dictionary, TwoLevelParse
 from pfp._system.memory import Budget
+from pfp._system.threads import ordered_map
 
 NEWLINE = ord("\n")
 OTHER_LETTERS = bytes(byte for byte in range(256) if byte not in b"\0\nACGT")
+_A, _C, _G, _T = b"ACGT"
+_STRIDE = 1 << 12
 
 Block = TypeVar("Block", bound=tuple[Ints, ...])
 Streams = dict[str, BinaryIO]  # by suffix
@@ -25,14 +31,59 @@ class Encoding(ABC):
     It must be given every newline and every other letter than A, C, G and T, and changes no more.
     """
 
-    added = 0  # how much longer the tool's text is
     changes_newlines = True
 
+    def __init__(self) -> None:
+        self.added = 0  # how much longer the tool's text is so far
+        self._ended, self._others = 0, 0
+
     @abstractmethod
-    def __call__(self, text: Bytes) -> Bytes: ...
+    def _encode(self, text: Bytes, ended: int, newlines: int) -> Bytes:
+        """A piece with so many newlines, after so many others."""
+
+    def __call__(self, text: Bytes) -> Bytes:
+        (encoded,) = self.of_chunks([text], 1)
+        return encoded
+
+    def of_chunks(self, chunks: Iterable[Bytes], threads: int) -> Iterator[Bytes]:
+        def counted(text: Bytes) -> tuple[Bytes, int, int]:
+            text = np.require(text, requirements=["C", "W"])
+            return text, *_count_rare(text)
+
+        def jobs() -> Iterator[tuple[Bytes, int, int, bool]]:
+            for text, newlines, others in ordered_map(counted, chunks, threads):
+                yield text, self._ended, newlines, bool(others or newlines * self.changes_newlines)
+                self._ended, self._others = self._ended + newlines, self._others + others
+
+        def encoded(job: tuple[Bytes, int, int, bool]) -> tuple[Bytes, int]:
+            text, ended, newlines, changes = job
+            return self._encode(text, ended, newlines) if changes else text, len(text)
+
+        for text, length in ordered_map(encoded, jobs(), threads):
+            self.added += len(text) - length
+            yield text
 
     def report(self) -> None:  # noqa: B027 (there may be nothing to say)
         """Tell the user what has been changed."""
+
+
+@inline
+def is_base(symbol: int) -> bool:
+    return (symbol == _A) | (symbol == _C) | (symbol == _G) | (symbol == _T)
+
+
+@kernel
+def _count_rare(text: Bytes) -> tuple[int, int]:
+    """The newlines, and the letters other than A, C, G and T."""
+    newlines, others = 0, 0
+    for begin in range(0, len(text), _STRIDE):
+        part, are_bases = text[begin : begin + _STRIDE], True
+        for index in range(len(part)):  # which the compiler turns into vector code
+            are_bases &= is_base(part[np.uint64(index)])
+        for index in range(0 if are_bases else len(part)):
+            newlines += part[np.uint64(index)] == NEWLINE
+            others += not is_base(part[np.uint64(index)])
+    return newlines, others - newlines
 
 
 @dataclass(frozen=True)
@@ -75,12 +126,14 @@ class Tool(ABC, Generic[Block]):
     def suffixes(self) -> list[str]: ...
 
     @abstractmethod
-    def encoding(self, catalog: Catalog) -> Encoding: ...
+    def encoding(self) -> Encoding: ...
 
     # From here on, `parse` is that of the tool's text and `catalog` that of the ordinary one.
 
     @abstractmethod
-    def write_records(self, streams: Streams, parse: TwoLevelParse, catalog: Catalog) -> None:
+    def write_records(
+        self, streams: Streams, parse: TwoLevelParse, catalog: Catalog, threads: int, budget: Budget
+    ) -> None:
         """Write the files that need no BWT."""
 
     @abstractmethod
@@ -95,6 +148,11 @@ class Tool(ABC, Generic[Block]):
 
     @abstractmethod
     def write_blocks(
-        self, streams: Streams, blocks: Iterable[Block], phrases: Dictionary, catalog: Catalog
+        self,
+        streams: Streams,
+        blocks: Iterable[Block],
+        phrases: Dictionary,
+        catalog: Catalog,
+        threads: int,
     ) -> int:
         """Write the other files, and return the number of runs."""

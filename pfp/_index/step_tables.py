@@ -1,4 +1,4 @@
-"""Writing a step map's two tables, a block of points at a time."""
+"""Making a step map's two tables a block of points at a time, in a file or in memory."""
 
 from collections.abc import Iterator
 from itertools import accumulate, chain, pairwise
@@ -9,7 +9,8 @@ import numpy as np
 from pfp._base.types import Bytes, Ints
 from pfp._formats.container import Writer
 from pfp._formats.five_bytes import low_bytes
-from pfp._index.steps import Points, empty_points, width_of
+from pfp._index.buckets import DiskBuckets
+from pfp._index.steps import Points, Steps, build_steps, empty_points, width_of
 from pfp._system.spill import Spill
 from pfp._system.threads import ordered_map
 
@@ -24,11 +25,24 @@ class _Keys(NamedTuple):
     number: int  # of the array of their distances from the first
 
 
+def sorted_steps(pairs: DiskBuckets, count: int, largest: int, threads: int) -> Steps:
+    """The map whose points are so many pairs, of which one has the key 0."""
+    points, at = empty_points(count, largest), 0
+    for block in pairs.in_order(threads):
+        data = _as_bytes(block, largest)
+        points[at : (at := at + len(data))] = data
+    return build_steps(points, largest)
+
+
+def _as_bytes(points: tuple[Ints, Ints], largest: int) -> Bytes:
+    return low_bytes(np.column_stack(points).ravel(), width_of(largest))
+
+
 def write_steps(writer: Writer, name: str, points: Points, largest: int, threads: int) -> None:
     spill, blocks, spare = Spill(), [], [empty_points(0, largest)]
 
     def encoded(block: tuple[Ints, Ints]) -> tuple[_Keys, Bytes]:
-        keys, data = block[0], low_bytes(np.column_stack(block).ravel(), width_of(largest))
+        keys, data = block[0], _as_bytes(block, largest)
         return _Keys(int(keys[0]), len(keys), spill.add_narrowed(keys - keys[0])), data
 
     def pairs() -> Iterator[Bytes]:

@@ -10,15 +10,16 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from pfp._base.errors import PfpError, UsageError
-from pfp._base.types import StrPath
+from pfp._base.types import Bytes, StrPath
 from pfp._bwt.build import sort_parse
 from pfp._bwt.row_ranges import map_row_ranges
 from pfp._export.parts import read_part, tool_of, write_part
-from pfp._export.tool import OTHER_LETTERS, Streams, Tool
+from pfp._export.tool import OTHER_LETTERS, Encoding, Streams, Tool
 from pfp._formats.container import Stored
 from pfp._formats.parse_files import read_parse, write_parse
+from pfp._model.edits import EditedSource
 from pfp._model.runs import Runs
-from pfp._model.text import Catalog, TextSource
+from pfp._model.text import Catalog, Records, TextSource
 from pfp._parse.model import TwoLevelParse
 from pfp._parse.parser import Parser
 from pfp._parse.rewriting import feed_rewritten, phrases_with
@@ -37,6 +38,7 @@ from pfp._verify.ropebwt3 import check_ropebwt3
 
 log = logging.getLogger(__name__)
 _PHRASE_BYTES = 70  # in the table of a parse that is made again
+_MOST_ENCODING_THREADS = 3
 
 
 @dataclass(frozen=True)
@@ -62,14 +64,15 @@ def export(origin: Inputs | FromParse, job: Export, settings: Settings, stats: S
     with _open_files(job, files_of(origin)) as (streams, kept, report):
         stats.facts.update(method="pfp", threads=threads)
         with stats.phase("parse"):
-            text = _Text(origin, tool, settings, budget)
+            text = _Text(origin, job, settings, budget)
             describe(text.parse, stats)
+            stats.facts.update(n=text.catalog.n)
             if job.kept_parse:
                 write_parse(kept, text.parse)
             text.encode(threads, budget)
         if not job.part:
             with stats.phase("write"):
-                tool.write_records(streams, text.parse, text.catalog)
+                tool.write_records(streams, text.parse, text.catalog, threads, budget)
         with stats.phase("sort"):
             phrases = text.parse.phrases
             blocks = text.blocks(job.part, threads, budget)
@@ -78,15 +81,17 @@ def export(origin: Inputs | FromParse, job: Export, settings: Settings, stats: S
                 write_part(streams[""], blocks, tool, *job.part, text.checksum)
             else:
                 blocks = _with_progress(blocks, text.catalog)
-                stats.facts["runs"] = tool.write_blocks(streams, blocks, phrases, text.catalog)
+                stats.facts["runs"] = tool.write_blocks(
+                    streams, blocks, phrases, text.catalog, threads
+                )
         stats.write(report)
 
 
 def gather_export(paths: Sequence[StrPath], kept: StrPath, output: str) -> Tool[Any]:
     """Join the parts of an export of a kept parse, and say whose files they made."""
     tool, budget = tool_of(Stored.read(paths[0], "export")), Budget()
-    with _open_files(Export(tool, output), [kept, *paths]) as (streams, _, _):
-        text = _Text(FromParse(kept), tool, Settings(), budget)
+    with _open_files(job := Export(tool, output), [kept, *paths]) as (streams, _, _):
+        text = _Text(FromParse(kept), job, Settings(), budget)
 
         def settings_of(part: Stored) -> dict[str, Any]:
             if part.metadata.get("parse") != text.checksum:
@@ -95,10 +100,10 @@ def gather_export(paths: Sequence[StrPath], kept: StrPath, output: str) -> Tool[
 
         ordered = in_order(paths, "export", None, settings_of)
         text.encode(1, budget)
-        tool.write_records(streams, text.parse, text.catalog)
+        tool.write_records(streams, text.parse, text.catalog, 1, budget)
         parts = (read_part(Stored.read(path, "export")) for path in ordered)
         blocks = _with_progress(chain.from_iterable(parts), text.catalog)
-        tool.write_blocks(streams, blocks, text.parse.phrases, text.catalog)
+        tool.write_blocks(streams, blocks, text.parse.phrases, text.catalog, 1)
     return tool
 
 
@@ -113,13 +118,29 @@ def verify_export(
         return (check_movi if is_movi else check_ropebwt3)(source, path, settings.threads)
 
 
+class _EncodedSource:
+    """A tool's text, made from the ordinary one as that is read."""
+
+    def __init__(self, source: TextSource, encoding: Encoding, threads: int) -> None:
+        self._source, self._encoding, self._threads = source, encoding, threads
+        self.options, self.records, self.size_hint = source.options, Records(), source.size_hint
+
+    def chunks(self) -> Iterator[Bytes]:
+        yield from self._encoding.of_chunks(self._source.chunks(), self._threads)
+        self.records = self._source.records
+
+
 class _Text:
-    """The parse of the inputs' ordinary text, which then becomes that of the tool's."""
+    """The parse of a tool's text, and the catalog of the ordinary one.
+
+    A parse that is kept, or made from a VCF's edits, is of the ordinary text until `encode`.
+    """
 
     def __init__(
-        self, origin: Inputs | FromParse, tool: Tool[Any], settings: Settings, budget: Budget
+        self, origin: Inputs | FromParse, job: Export, settings: Settings, budget: Budget
     ) -> None:
-        self._tool, self.checksum = tool, ""
+        self._tool, self.checksum = (tool := job.tool), ""
+        self._encoding, self._is_encoded = tool.encoding(), False
         if isinstance(origin, FromParse):
             stored = Stored.read(origin.path, "parse")
             self.parse, self.checksum = read_parse(stored, budget), stored.checksum
@@ -127,31 +148,36 @@ class _Text:
         else:
             with _open_strands(origin, settings, both=tool.both_strands) as source:
                 tool.check_size_hint(source.size_hint or 0)
+                self._is_encoded = not job.kept_parse and not isinstance(source, EditedSource)
+                if self._is_encoded:
+                    threads = min(settings.threads // 4 + 1, _MOST_ENCODING_THREADS)
+                    source = _EncodedSource(source, self._encoding, threads)
                 growing = collect(
                     source, settings.parse, settings.threads, budget, tool.check_length
                 )
             del source
             self.parse = growing.finish()
-        self.catalog = self.parse.catalog
+        self.catalog = self.parse.catalog._replace(n=self.parse.catalog.n - self._encoding.added)
         tool.check_length(self.catalog.n)
         if not len(self.catalog.records):
             raise PfpError("the input has no records, so there is nothing to export")
 
     def encode(self, threads: int, budget: Budget) -> None:
-        encoding, phrases = self._tool.encoding(self.catalog), self.parse.phrases
-        if not encoding.changes_newlines and not phrases_with(phrases, OTHER_LETTERS).any():
-            return
-        budget.reserve(
-            phrases.bytes_in_memory + _PHRASE_BYTES * len(phrases), f"{self._tool.name}'s text"
-        )
+        if not self._is_encoded and (
+            self._encoding.changes_newlines or phrases_with(self.parse.phrases, OTHER_LETTERS).any()
+        ):
+            self._parse_again(threads, budget)
+        self._encoding.report()
+
+    def _parse_again(self, threads: int, budget: Budget) -> None:
+        phrases, purpose = self.parse.phrases, f"{self._tool.name}'s text"
+        budget.reserve(phrases.bytes_in_memory + _PHRASE_BYTES * len(phrases), purpose)
         parser = Parser(self.parse.options, threads)
         touched = phrases_with(phrases, OTHER_LETTERS + b"\n")
-        feed_rewritten(parser.scanner, self.parse, touched, encoding)
-        encoding.report()
+        feed_rewritten(parser.scanner, self.parse, touched, self._encoding)
         del self.parse, phrases
-        budget.reserve(parser.memory_to_finish(), f"{self._tool.name}'s text")
-        encoded = self.catalog._replace(n=self.catalog.n + encoding.added)
-        self.parse = parser.finish(encoded)
+        budget.reserve(parser.memory_to_finish(), purpose)
+        self.parse = parser.finish(self.catalog._replace(n=self.catalog.n + self._encoding.added))
 
     def blocks(self, part: Shard | None, threads: int, budget: Budget) -> Iterator[Any]:
         """Sort the parse and let go of it. The blocks are emitted as they are taken."""

@@ -6,9 +6,9 @@ import numpy as np
 
 from pfp._base.arrays import offsets_of
 from pfp._base.types import Ints
-from pfp._formats.five_bytes import low_bytes
 from pfp._index.buckets import SORTING_BYTES, DiskBuckets
-from pfp._index.steps import Steps, build_steps, empty_points, follow_anchors, width_of
+from pfp._index.step_tables import sorted_steps
+from pfp._index.steps import Steps, follow_anchors, width_of
 from pfp._model.runs import Runs
 from pfp._system.memory import MB, Budget
 from pfp._system.spill import Spill
@@ -49,8 +49,5 @@ class SuffixArray:
         advice = "allow more, or leave out -S: an index with --locate finds positions in far less"
         budget.reserve(need, f"the suffix array of {self._runs:,} runs", advice)
         self._points.add(self._previous, np.array([self._n]))  # row 0 follows the last
-        points, at = empty_points(self._runs, largest), 0
-        for pairs in self._points.in_order(budget.threads(threads, SORTING_BYTES, besides=need)):
-            data = low_bytes(np.column_stack(pairs).ravel(), width)
-            points[at : (at := at + len(data))] = data
-        return build_steps(points, largest)
+        threads = budget.threads(threads, SORTING_BYTES, besides=need)
+        return sorted_steps(self._points, self._runs, largest, threads)

@@ -81,7 +81,7 @@ def common_prefix(left, right):
     return next(at for at in count() if left[at : at + 1] != right[at : at + 1])
 
 
-def movi_files(records):
+def movi_files(records, genome=b"in"):
     fasta, text, ends = b"", b"", []
     for number, record in enumerate(records):
         forward = re.sub(b"[^ACGT]", b"A", record.upper())
@@ -104,6 +104,8 @@ def movi_files(records):
     return {
         "": fasta,
         ".doc_offsets": b"".join(b"%d\n" % end for end in ends),
+        ".doc_ids": b"1\n" * len(records),
+        ".doc_names": b"1\t%b\n" % genome,
         ".bwt.heads": bytes(symbol for symbol, _ in runs),
         ".bwt.len": five_bytes(length for _, length in runs),
         ".thr": five_bytes(least for least, _ in thresholds),

@@ -3,8 +3,10 @@ import json
 import os
 import re
 import shlex
+import signal
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 from unittest.mock import patch
 
@@ -71,15 +73,72 @@ def test_lower_case_is_no_cause_for_a_warning(pfp_cli):
     assert Path("movi/ref.fa").read_text() == ">r0\nACGTTA%\n>r0_rev_comp\nTAACGT%\n"
 
 
-def test_a_text_too_long_for_movi_is_refused_before_it_is_all_read(pfp_cli):
+def test_movi_gets_a_colour_for_each_genome(pfp_cli):
+    """Movi's load_document_info reads a number from .doc_ids for each line of .doc_offsets."""
+    oracles.write_fasta(Path("first.fa"), RECORDS[:3], "contig")
+    Path("people.fa").write_text(">A#1#chr1\nACGT\n>B#1#chr1\nAGGT\n>A#1#chr2\nTT\n")
+    pfp_cli("export", "movi", "first.fa", "people.fa", "-o", "movi")
+    files = files_of("movi")
+    assert files.get(".doc_ids") == b"1\n1\n1\n2\n3\n2\n"
+    assert len(files[".doc_offsets"].split()) == 6
+    assert files[".doc_names"] == b"1\tfirst\n2\tA#1\n3\tB#1\n"
+    with patch("pfp._export.movi.MOST_COLOURS", 2):
+        outcome = pfp_cli("export", "movi", "first.fa", "people.fa", "-o", "movi")
+    assert "3 genomes, but Movi's --color can tell only 2 apart" in outcome.err
+
+
+def as_movi_restores(stored, modulus):
+    """The rule of Movi's read_thresholds."""
+    restored, wraps = [], 0
+    for before, threshold in pairwise([0, *stored]):
+        wraps += 0 < threshold < before // 10 and before > modulus // 10
+        restored.append(threshold + wraps * modulus)
+    return restored
+
+
+@pytest.mark.parametrize("length", [2200, 6000])
+def test_movi_thresholds_wrap_around(pfp_cli, length):
+    """With 2^12 in the place of 2^40."""
+    records = [oracles.random_bases(length)]
+    oracles.write_fasta(Path("in.fa"), records)
+    Path("true").write_bytes(naive.movi_files(records)[".thr_pos"])
+    true = oracles.five_byte_numbers(Path("true"))
+    with patch("pfp._export.movi.MOST_ROWS", 2**12 - 1):
+        outcome = pfp_cli("export", "movi", "in.fa", "-o", "movi")
+    stored = oracles.five_byte_numbers(Path("movi/ref.fa.thr_pos"))
+    assert stored == [row % 2**12 for row in true] != true
+    pairs = zip(true, as_movi_restores(stored, 2**12), strict=True)
+    misread = sum(row not in (0, restored) for row, restored in pairs)
+    assert re.findall(r"misread ([\d,]+)", outcome.err) == [f"{misread:,}"][:misread]
+
+
+def test_samples_that_five_bytes_cannot_hold_are_refused_before_all_is_read(pfp_cli):
     pfp_cli("bwt", "in.fa", *BOTH_STRANDS, "--keep-parse", "kept")
     oracles.write_fasta(Path("long.fa"), [oracles.random_bases(1000) * 4000])
     Path("broken.fa").write_text(">r\nAC\1GT\n")
+    command = ["export", "movi", "-s", "-o", "m"]
     with patch("pfp._export.movi.MOST_ROWS", 100):
         for source in (["long.fa", "broken.fa"], ["--from-parse", "kept"]):
-            assert "5-byte fields" in pfp_cli("export", "movi", *source, "-o", "m", status=1).err
-        assert "will be refused" in pfp_cli("export", "movi", "in.fa", "-o", "m", status=1).err
+            assert "5-byte fields" in pfp_cli(*command, *source, status=1).err
+        assert "will be refused" in pfp_cli(*command, "in.fa", status=1).err
     assert not Path("m").exists()
+
+
+def test_an_interrupted_export_leaves_no_folder():
+    os.mkfifo("pipe.fa")
+    command = [sys.executable, "-m", "pfp", "export", "movi", "pipe.fa", "-o", "movi"]
+    with subprocess.Popen(command) as process, Path("pipe.fa").open("w"):  # once it reads
+        assert Path("movi").is_dir()
+        process.send_signal(signal.SIGINT)
+        assert process.wait() in (130, -signal.SIGINT)
+    assert not Path("movi").exists()
+
+
+def test_repeated_names_are_told_apart(pfp_cli):
+    Path("in.fa").write_text(">a\nAC\n>b\nG\n>a\nTTT\n")
+    with patch("pfp._export.names._BYTES_AT_ONCE", 16):
+        pfp_cli("export", "ropebwt3", "in.fa", "-o", "x.fmd")
+    assert gzip.decompress(files_of("x.fmd")[".len.gz"]) == b"a\t2\nb\t1\na~2\t3\n"
 
 
 def test_statistics_on_standard_output_stay_apart_from_the_command(pfp_cli):
@@ -211,4 +270,7 @@ def test_a_stored_part_still_opens(pfp_cli):
     stored = Path(__file__).parents[1] / "stored"
     kept = ["--from-parse", stored / "export.parse.v2"]
     pfp_cli("export", "gather", stored / "export.v1", *kept, "-o", "movi")
-    assert files_of("movi") == naive.movi_files([b"GATTACANGATTACA", b"GATTAGA"])
+    records = [b"GATTACANGATTACA", b"GATTAGA"]
+    assert files_of("movi") == naive.movi_files(records, b"stored")
+    pfp_cli("export", "gather", stored / "export.ropebwt3.v1", *kept, "-o", "x.fmd")
+    assert files_of("x.fmd").items() > naive.ropebwt3_files(records, shift=2).items()

@@ -32,6 +32,8 @@ SIZES = {
     "_parse.rewriting._BLOCK": [1000, 50],
     "_bwt.long.LONGEST_SHORT": [2048, 15, 6],
     "_bwt.suffixes.BUCKET_SIZE": [10_000, 200, 20],
+    "_export.names._BYTES_AT_ONCE": [1000, 16],
+    "_export.positions._RUNS_AT_ONCE": [1000, 9],
     "_export.pieces._PIECES_AT_ONCE": [1000, 30],
     "_export.fmd._BLOCKS_AT_ONCE": [1000, 2],
     "_export.ropebwt3._DIGIT_BITS": [7, 2],
@@ -50,13 +52,13 @@ collections = st.builds(
 ).filter(any)
 parsing = st.builds(ParseOptions, w=st.sampled_from([1, 2, 3, 5, 10]), p=st.integers(1, 12))
 builds = st.builds(Settings, parse=parsing, threads=st.integers(1, 3))
-shards = st.sampled_from([0, 0, 0, 3])
+shards = st.sampled_from([0, 0, 1, 3])
 
 
 def exported(tool, records, output, build, shards):
     """The files of an export by suffix, made in one job or else in parts, and verified."""
     fasta = oracles.write_fasta(Path("in.fa"), records)
-    job = Export(tool, output, kept_parse="kept")
+    job = Export(tool, output, kept_parse="kept" if shards else None)
     for suffix in tool.optional:
         Path(tool.stem(output) + suffix).unlink(missing_ok=True)
     export(fasta, job, build, Stats())
