@@ -2,7 +2,7 @@
 #   snakemake --cores 8 --configfile config/chr19.yaml
 # Estimated needs: 32 GB of memory and 150 GB of disk. The plain BWTs that pfbwt writes take nearly
 # all of the disk (59 GB for 1,000 haplotypes), and are deleted once they have been used.
-# Expect many hours, most of them in Bowtie, bwtscan and the check that stands in for simplebwt.
+# Expect many hours, most of them in Bowtie and bwtscan.
 # For just the index of all 1,000, use a `build` section in place of `experiments`.
 
 datasets:

@@ -1,4 +1,4 @@
-# The demo: all six experiments on the data in resources/, without a network.
+# The demo: an index, a search and all six experiments on the data in resources/, without a network.
 # It needs about 1 GB of memory and 3 GB of disk. README.md in this folder explains every key.
 
 datasets:
@@ -9,10 +9,6 @@ datasets:
     haplotypes: 600
     direct: true
     genome_fraction: 0.00097 # 3 Mb of 3.1 Gb
-    # These are too large for simplebwt. Without the digests, `pfp verify` proves them: in minutes.
-    bwt_sha256:
-      200: 2adee0bc529485416b7b36bc550f968df0ce37626468133706870387b08914a9
-      600: 308f2f3fa647adf3919e56a6698bb016bc6ea580fbff4d9b79aab95f49dc4369
   s_aureus:
     description: complete genomes of Staphylococcus aureus
     genomes:
@@ -23,6 +19,9 @@ datasets:
 build:
   datasets: [s_aureus]
   locate: true
+
+searches:
+  assays: {dataset: s_aureus, pcr: resources/assays.csv}
 
 experiments:
   sizes:

@@ -11,6 +11,7 @@ datasets:
       - resources/N315.fasta.gz
     # reverse_complements: true
     # non_acgtn: n
+    # genome_per_record: true # if a file holds many genomes
 
   # Haplotypes from a reference and a phased VCF. Either may be a URL.
   people:
@@ -39,7 +40,13 @@ build:
   outputs: [index] # and bwt, rle
   locate: true
 
-# Spread each build over so many jobs. Genomes added later then need only new shards parsed.
+# What to look for, in results/searches/ and on the page results/collections.html.
+# searches:
+#   assays: {dataset: bacteria, pcr: resources/assays.csv}
+#   genes: {dataset: bacteria, align: genes.fa, min_identity: 90}
+#   clean: {dataset: people, filter: {samples: reads.csv}}
+
+# Spread each build over so many jobs. When genomes are added, only their shards are parsed.
 # shards: 8
 
 # What to measure, for results/report.html. Delete this section if you only want to build.
@@ -65,6 +72,5 @@ experiments:
 #   grlbwt:
 #   bowtie: {max_symbols: 100000000, time_limit_seconds: 3600}
 
-threads: 1
 repeats: 1
 memory_budget_gb: 16 # simplebwt is skipped above it, and peers are stopped

@@ -2,7 +2,6 @@
 # started the workflow, so that rules and plan are always of one version.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python >=3.11,<3.14
   - pip

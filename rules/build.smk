@@ -1,4 +1,4 @@
-# The BWTs and indexes that `build` asks for. Nothing here is measured.
+# The BWTs and indexes that `build` asks for, or that searches need.
 #
 # Snakemake deletes a job's outputs before it starts. So a result is built in results/staged/, and
 # the old one stays until the new one is whole.
@@ -8,14 +8,14 @@ rule build:
     """Build in one job."""
     input:
         files=whole_needs,
-        compiled=ancient("results/inputs/compiled"),
+        compiled=ancient("results/runs/compiled"),
     output:
         temp("results/staged/{dataset}.{kind}"),
     log:
         "logs/{dataset}/build.{kind}.log",
     conda:
         "../envs/pfp.yaml"
-    threads: plan.config["threads"]
+    threads: job_threads
     resources:
         mem_mb=mem_mb("build"),
         runtime=runtime("build"),
@@ -25,9 +25,14 @@ rule build:
         options=build_options,
         setting=untracked(BUILD_SETTING),
         fingerprint=whole_fingerprint,
+        stats=stats_of_build,
+        genomes=genomes_of_build,
+        recorded=recorded("build {dataset}.{kind}"),
     shell:
-        "pfp {params.command} {params.arguments:q} {params.options} {params.setting}"
-        " -t {threads} -o {output:q} 2> {log:q}"
+        'mkdir -p "$(dirname {params.stats:q})";'
+        " {params.recorded} pfp {params.command} {params.arguments:q}"
+        " {params.options} {params.setting} -t {threads} --stats {params.stats:q}"
+        " --genome-stats {params.genomes:q} -o {output:q} 2> {log:q}"
 
 
 rule publish:
@@ -54,7 +59,7 @@ rule publish:
 
 
 rule verify_build:
-    """Walk the result and compare it with the input."""
+    """Compare the result with the input."""
     input:
         files=whole_needs,
         built="results/build/{dataset}.{kind}",
@@ -64,12 +69,13 @@ rule verify_build:
         "logs/{dataset}/verify.{kind}.log",
     conda:
         "../envs/pfp.yaml"
-    threads: 1
+    threads: job_threads
     resources:
         mem_mb=mem_mb("walk"),
         runtime=runtime("walk"),
     params:
         arguments=whole_arguments,
+        recorded=recorded("verify {dataset}.{kind}"),
     shell:
-        "(pfp verify {params.arguments:q} --against {input.built:q}"
-        " && pfp study mark {input.built:q} -o {output:q}) 2> {log:q}"
+        "({params.recorded} pfp verify {params.arguments:q} --against {input.built:q}"
+        " -t {threads} && pfp study mark {input.built:q} -o {output:q}) 2> {log:q}"

@@ -10,14 +10,14 @@ rule export:
     """Export in one job. The command that it prints for Movi would name the staged folder."""
     input:
         files=whole_needs,
-        compiled=ancient("results/inputs/compiled"),
+        compiled=ancient("results/runs/compiled"),
     output:
         temp(directory("results/staged/{dataset}.{export}")),
     log:
         "logs/{dataset}/build.{export}.log",
     conda:
         "../envs/pfp.yaml"
-    threads: plan.config["threads"]
+    threads: job_threads
     resources:
         mem_mb=mem_mb("export"),
         runtime=runtime("export"),
@@ -26,10 +26,13 @@ rule export:
         arguments=whole_arguments,
         setting=untracked(BUILD_SETTING),
         fingerprint=whole_fingerprint,
+        stats=stats_of_build,
+        recorded=recorded("build {dataset}.{export}"),
     shell:
-        "mkdir {output:q}; pfp export {params.tool} {params.arguments:q} {params.setting}"
-        " -t {threads} -o {output:q}/{wildcards.dataset}.{wildcards.export}"
-        " > /dev/null 2> {log:q}"
+        'mkdir -p {output:q} "$(dirname {params.stats:q})";'
+        " {params.recorded} pfp export {params.tool} {params.arguments:q} {params.setting}"
+        " -t {threads} --stats {params.stats:q}"
+        " -o {output:q}/{wildcards.dataset}.{wildcards.export} > /dev/null 2> {log:q}"
 
 
 rule publish_ropebwt3:
@@ -89,12 +92,13 @@ rule verify_export:
         "logs/{dataset}/verify.{export}.log",
     conda:
         "../envs/pfp.yaml"
-    threads: plan.config["threads"]
+    threads: job_threads
     resources:
         mem_mb=mem_mb("verify export"),
         runtime=runtime("verify export"),
     params:
         arguments=whole_arguments,
+        recorded=recorded("verify {dataset}.{export}"),
     shell:
-        "(pfp export verify {params.arguments:q} --against {input.built[0]:q} -t {threads}"
-        " && pfp study mark {input.built:q} -o {output:q}) 2> {log:q}"
+        "({params.recorded} pfp export verify {params.arguments:q} --against {input.built[0]:q}"
+        " -t {threads} && pfp study mark {input.built:q} -o {output:q}) 2> {log:q}"

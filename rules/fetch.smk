@@ -60,11 +60,7 @@ rule fetch_genomes:
         runtime=runtime("download"),
     params:
         results=untracked(IN_RESULTS),
-        dataset=untracked(
-            lambda wildcards: json.dumps(
-                [dataset_of(wildcards).name, dataset_of(wildcards).entry]
-            )
-        ),
+        dataset=untracked(batch_of),
         service=untracked(
             flags(
                 cache=plan.config.get("download_cache"),

@@ -1,4 +1,4 @@
-# Tables, figures and the report.
+# The experiments' tables, figures and report, and the page about the collections.
 
 
 rule tables:
@@ -55,3 +55,24 @@ rule report:
     shell:
         "pfp study report {params.tables:q} --html {output.html:q}"
         " --figures {params.figures:q} 2> {log:q}"
+
+
+rule collections_page:
+    """Write the page about what was built and found."""
+    input:
+        plan.results_to_show(),
+    output:
+        captioned("results/collections.html", "collections", "Report"),
+    log:
+        "logs/collections.log",
+    localrule: True
+    conda:
+        "../envs/pfp.yaml"
+    threads: 1
+    resources:
+        mem_mb=mem_mb("little"),
+        runtime=runtime("little"),
+    params:
+        description=lambda wildcards: json.dumps(page_description(plan)),
+    shell:
+        "pfp study page -o {output:q} <<< {params.description:q} 2> {log:q}"

@@ -5,16 +5,15 @@ The log file under .snakemake/ still gets everything. So does the console with -
 
 import logging
 import sys
+import time
+from contextlib import suppress
+from pathlib import Path
 
 from snakemake.logging import ColorizingTextHandler
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 
-# Errors that only repeat that a job failed. The workflow's ending gives the cause.
-_ECHOES = ("CalledProcessError", "a job execution failed", "job did not complete successfully")
-_CHATTER = ("Assuming unrestricted", "Config file ")
-# Why no job starts, or why the run stands still.
-_NEWS = ("Nothing to be", "Terminating", "Will exit", "Waiting at most", "Creating conda")
+from pfp._workflow.snakemake_messages import CHATTER, ECHOES, NEWS, SUBMITTED, cluster_error
 
 
 class LogHandler(LogHandlerBase):
@@ -46,16 +45,29 @@ class LogHandler(LogHandlerBase):
             case LogEvent.RUN_INFO:
                 self._total = facts.get("stats", {}).get("total", self._total)
             case LogEvent.JOB_INFO:
-                job = facts["jobid"]
-                place = self._places.setdefault(job, len(self._places) + 1)
-                wildcards = (f"{key}={value}" for key, value in facts["wildcards"].items())
-                self._names[job] = " ".join([facts["rule_name"], *wildcards])
-                return f"[{place:{len(str(self._total))}}/{self._total}] {self._names[job]}"
+                return self._start(record)
             case LogEvent.JOB_ERROR if facts["log"]:
                 name = self._names.get(facts["jobid"], facts["rule_name"])
-                return " ".join(filter(None, [f"Failed: {name}", facts["rule_msg"]]))
+                said = cluster_error(facts["rule_msg"])
+                return f"Failed: {name}" + (f": {said}" if said else "")
             case _ if record.levelno >= logging.WARNING:
-                return None if any(echo in message for echo in _ECHOES) else self.format(record)
-            case _ if message.startswith(_NEWS) or not self._is_running:
-                return None if message.startswith(_CHATTER) else self.format(record)
+                return None if any(echo in message for echo in ECHOES) else self.format(record)
+            case _ if submitted := SUBMITTED.match(message):
+                job, number, log = submitted.groups()
+                with suppress(ValueError):
+                    log = str(Path(log).relative_to(Path.cwd()))
+                return f"{self._place(int(job))} is Slurm's job {number}, with the log {log}"
+            case _ if message.startswith(NEWS) or not self._is_running:
+                return None if message.startswith(CHATTER) else self.format(record)
         return None
+
+    def _start(self, record: logging.LogRecord) -> str:
+        facts = vars(record)
+        wildcards = (f"{key}={value}" for key, value in facts["wildcards"].items() if value)
+        name = self._names[facts["jobid"]] = " ".join([facts["rule_name"], *wildcards])
+        clock = time.strftime("%H:%M:%S", time.localtime(record.created))
+        return " ".join(filter(None, [self._place(facts["jobid"]), clock, name, facts["rule_msg"]]))
+
+    def _place(self, job: int) -> str:
+        place = self._places.setdefault(job, len(self._places) + 1)
+        return f"[{place:{len(str(self._total))}}/{self._total}]"

@@ -6,7 +6,7 @@ from typing import Any
 from pfp._benchmark.measure import scratch_folder
 from pfp._workflow.json_files import read_json, write_json
 from pfp._workflow.kernels import compile_kernels
-from pfp._workflow.launching import run_pfp, run_pfp_for_warnings
+from pfp._workflow.launching import job_cores, run_pfp, run_pfp_for_warnings
 
 
 def describe(recipe: dict[str, Any], output: Path) -> None:
@@ -37,9 +37,11 @@ def survey(arguments: list[Any]) -> dict[str, Any]:
 
 
 def write_text(collection: Path, output: Path) -> None:
-    run_pfp("text", *input_arguments(collection), "-o", output)
+    run_pfp("text", *input_arguments(collection), "-t", job_cores(), "-o", output)
 
 
 def _write_haplotypes(recipe: dict[str, Any]) -> list[str]:
     Path(recipe["fasta"]).parent.mkdir(parents=True, exist_ok=True)
-    return run_pfp_for_warnings("consensus", *recipe["consensus"], "-o", recipe["fasta"])
+    return run_pfp_for_warnings(
+        "consensus", *recipe["consensus"], "-t", job_cores(), "-o", recipe["fasta"]
+    )

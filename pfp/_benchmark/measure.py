@@ -18,13 +18,11 @@ import psutil
 from pfp._base.errors import PfpError
 from pfp._benchmark.tables import OUT_OF_MEMORY, TIMEOUT
 from pfp._workflow.kernels import compile_kernels, cpu_facts, kernels_in
-from pfp._workflow.launching import check_status, pfp_command
+from pfp._workflow.launching import STOPWATCH, check_status, pfp_command
 from pfp._workflow.layout import SCRATCH
 
 log = logging.getLogger(__name__)
 
-_HERE = Path(__file__).absolute().parent
-_STOPWATCH = [sys.executable, "-I", "-S", str(_HERE / "stopwatch.py")]
 _POLL_SECONDS = 0.25
 _SECONDS_TO_DIE = 5
 
@@ -56,7 +54,7 @@ def time_command(
     # Snakemake sets this to the cores that the job holds, and libdivsufsort would use them all.
     environment = os.environ | {"OMP_NUM_THREADS": str(threads), "OPENBLAS_NUM_THREADS": "1"}
     with psutil.Popen(
-        [*_STOPWATCH, *command],
+        [sys.executable, *STOPWATCH, *command],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         env=environment,

@@ -46,7 +46,7 @@ def provenance(study: Study, timed: list[Row], idle: Record, snakemake_version: 
         "overlap": study.config["overlap"],
         "seeds": {"patterns": count["seed"]} if count else {},
         "datasets": [_dataset(study, *item) for item in study.checksum_tables().items()],
-        "config": _without_secrets(study.config),
+        "config": _without_secrets(study.config | {"threads": study.threads}),
     }
 
 

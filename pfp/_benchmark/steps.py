@@ -15,7 +15,7 @@ from pfp._benchmark.measure import NoResult, hardware, scratch_folder, time_comm
 from pfp._benchmark.tables import OK, SKIPPED
 from pfp._version import __version__
 from pfp._workflow.json_files import read_json
-from pfp._workflow.launching import run_pfp
+from pfp._workflow.launching import job_cores, run_pfp
 from pfp._workflow.layout import Setting
 
 log = logging.getLogger(__name__)
@@ -83,7 +83,7 @@ def scan(bwt: Path, protocol: Protocol) -> Record:
     """The paper's `bwtscan` stage: from a plain BWT to the samples."""
 
     def once(scratch: Path) -> tuple[Record, Record]:
-        timing = time_pfp(["bwtscan", bwt, "-o", scratch / "out"], 1)
+        timing = time_pfp(["bwtscan", bwt, "-t", 1, "-o", scratch / "out"], 1)
         size = sum(path.stat().st_size for path in scratch.iterdir())
         return timing._asdict(), {"output_bytes": size, **_samples(scratch)}
 
@@ -96,7 +96,7 @@ def baseline(collection: Path, memory_budget: int, protocol: Protocol) -> Record
     if needed <= memory_budget:
         return build("simplebwt", collection, None, protocol, None)
     note = f"it needs {needed / 1e9:.3g} GB, which is over the memory budget"
-    return without_result(NoResult(SKIPPED, note), protocol) | _right_bwt(collection, protocol)
+    return without_result(NoResult(SKIPPED, note), protocol) | _right_bwt(collection)
 
 
 def encode(bwt: Path, output: Path) -> Record:
@@ -125,7 +125,7 @@ def idle() -> Record:
         tries = range(_IDLE_TRIES)
         timings = {
             "interpreter": min(time_command([sys.executable, "-c", "pass"], 1)[1] for _ in tries),
-            "pfp": min(time_pfp(["bwt", scratch / "tiny.txt"], 1) for _ in tries),
+            "pfp": min(time_pfp(["bwt", scratch / "tiny.txt", "-t", 1], 1) for _ in tries),
         }
     return {
         name: {"seconds": timing.seconds, "peak_bytes": timing.peak_bytes}
@@ -138,15 +138,15 @@ def file_digest(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def _right_bwt(collection: Path, protocol: Protocol) -> Record:
-    """Build the BWT. Unless the config has its digest, prove it by a walk, which is far slower."""
+def _right_bwt(collection: Path) -> Record:
+    """Build the BWT. Unless the config has its digest, verify it against the input."""
     arguments, known = input_arguments(collection), read_json(collection).get("bwt_sha256")
     with scratch_folder() as scratch:
-        run_pfp("bwt", *arguments, "--rle", "-t", protocol.threads, "-o", scratch / "out.rle")
+        run_pfp("bwt", *arguments, "--rle", "-t", job_cores(), "-o", scratch / "out.rle")
         digest = _bwt_digest(scratch / "out.rle")
         if digest == known:
             return {"bwt_sha256": digest, "reference": "the SHA-256 in the config"}
-        run_pfp("verify", *arguments, "--against", scratch / "out.rle")
+        run_pfp("verify", *arguments, "--against", scratch / "out.rle", "-t", job_cores())
     if known:
         log.warning("warning: bwt_sha256 in the config has %s, but the BWT has %s", known, digest)
     return {"bwt_sha256": digest}
@@ -183,7 +183,16 @@ def _time_opening(index: Path) -> Record:
 
 def _compressed_bytes(index: Path) -> int:
     with scratch_folder() as scratch:
-        run_pfp("index", "--from-bwt", index, "--compressed", "-o", scratch / "out.pfi")
+        run_pfp(
+            "index",
+            "--from-bwt",
+            index,
+            "--compressed",
+            "-t",
+            job_cores(),
+            "-o",
+            scratch / "out.pfi",
+        )
         return (scratch / "out.pfi").stat().st_size
 
 

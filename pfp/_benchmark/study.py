@@ -26,6 +26,7 @@ class Study:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.config, self.results, self.datasets = plan.config, plan.results, plan.datasets
+        self.threads = self.config.get("threads", 1)  # of a measured command
         self.memory_budget = round(self.config["memory_budget_gb"] * 1e9)
         self.collections = {name: self._collections(name) for name in EXPERIMENTS}
 

@@ -1,4 +1,7 @@
-"""`pfp study`: the steps that the workflow's rules call, from the folder that holds results/."""
+"""`pfp study`: the steps that the workflow's rules call, from the folder that holds results/.
+
+A run starts many of them, so each imports what takes long to load only when it runs.
+"""
 
 import json
 import sys
@@ -7,52 +10,23 @@ from typing import Annotated, Literal
 
 import typer
 
-from pfp._benchmark import steps
-from pfp._benchmark.collect import write_tables
-from pfp._benchmark.collection import describe
-from pfp._benchmark.measure import Limits
-from pfp._benchmark.patterns import write_patterns
-from pfp._benchmark.peer_terms import Terms, note_attempt
-from pfp._benchmark.peers import run_peer
-from pfp._benchmark.steps import Protocol
-from pfp._benchmark.study import Study
-from pfp._benchmark.tables import EXPERIMENTS
-from pfp._benchmark.verify import verify as verify_records
-from pfp._cli.options import InputOptions, ParsingOptions, with_groups
-from pfp._fetch.cache import cache_folder
-from pfp._pipeline.inputs import open_source
-from pfp._pipeline.parsing import collect
-from pfp._system.memory import Budget
-from pfp._workflow import checksum_jobs
-from pfp._workflow.datasets.genome_lists import GenomeDataset
-from pfp._workflow.json_files import read_json, write_json
+from pfp._cli import experiments
+from pfp._cli.experiments import Output
 from pfp._workflow.kernels import compile_kernels
-from pfp._workflow.layout import RESULTS, Setting
-from pfp._workflow.plan import Plan
+from pfp._workflow.layout import RESULTS
 
 app = typer.Typer(help="Steps of the workflow. Its rules call these.", no_args_is_help=True)
+app.add_typer(experiments.app)
 
-CollectionFile = Annotated[Path, typer.Argument(help="A collection.json.")]
-PlainBwt = Annotated[Path, typer.Argument(help="A plain BWT.")]
-Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.")]
-W = Annotated[int, typer.Option("-w", min=1, help="Window length.")]
-P = Annotated[int, typer.Option("-p", min=1, help="Modulus.")]
-Threads = Annotated[int, typer.Option(min=1, help="Threads of the measured command.")]
-Repeats = Annotated[int, typer.Option(min=1, help="Timed runs.")]
 Cache = Annotated[Path | None, typer.Option(help="The download cache.")]
-MemoryBudget = Annotated[int, typer.Option(metavar="BYTES", help="The most that it may take.")]
 
 
 @app.command("compile")
-def compile_once() -> None:
+def compile_once(
+    threads: Annotated[int | None, typer.Option(min=1, help="Cores to compile on.")] = None,
+) -> None:
     """Compile the kernels, unless this machine has done so."""
-    compile_kernels()
-
-
-@app.command()
-def idle(output: Output) -> None:
-    """Measure an idle interpreter, and pfp on a few symbols."""
-    write_json(output, steps.idle())
+    compile_kernels(threads)
 
 
 @app.command()
@@ -62,7 +36,9 @@ def checksums(
     output: Output,
 ) -> None:
     """Record the SHA-256 of files."""
-    checksum_jobs.write_checksums(source, files, output)
+    from pfp._workflow.checksum_jobs import write_checksums
+
+    write_checksums(source, files, output)
 
 
 @app.command()
@@ -73,7 +49,9 @@ def download(
     cache: Cache = None,
 ) -> None:
     """Download one file of a dataset."""
-    checksum_jobs.download(url, checksum, cache_folder(cache), output)
+    from pfp._workflow.download_jobs import copy_download
+
+    copy_download(url, checksum, cache, output)
 
 
 @app.command()
@@ -84,9 +62,12 @@ def genomes(
     cache: Cache = None,
 ) -> None:
     """Fetch and list genomes of the dataset whose name and entry are on standard input."""
-    name, entry = json.load(sys.stdin)
-    batch = GenomeDataset(name, entry, RESULTS).batch(rows)
-    checksum_jobs.list_genomes(batch, cache_folder(cache), ncbi_url, output)
+    from pfp._workflow.datasets.genome_lists import GenomeDataset
+    from pfp._workflow.download_jobs import list_genomes
+
+    name, entry, *rows_now = json.load(sys.stdin)  # which a shard's label no longer tells
+    batch = GenomeDataset(name, entry, RESULTS).batch(rows_now[0] if rows_now else rows)
+    list_genomes(batch, cache, ncbi_url, output)
 
 
 @app.command()
@@ -94,159 +75,33 @@ def mark(
     results: Annotated[list[Path], typer.Argument(help="What has been verified.")], output: Output
 ) -> None:
     """Record which bytes were verified."""
-    checksum_jobs.write_mark(results, output)
+    from pfp._workflow.checksum_jobs import write_mark
+
+    write_mark(results, output)
 
 
 @app.command()
-def collection(output: Output) -> None:
-    """Make and describe a collection, from the recipe on standard input."""
-    describe(json.load(sys.stdin), output)
+def note(files: Annotated[list[Path], typer.Argument(help="Files of queries or reads.")]) -> None:
+    """Note the SHA-256 of files, so that only other bytes count as a change."""
+    from pfp._workflow.checksum_jobs import note_files
+
+    note_files(files)
 
 
 @app.command()
-@with_groups
-def survey(source: InputOptions, parsing: ParsingOptions, output: Output) -> None:
-    """Parse any input, and keep only the sizes."""
-    with open_source(source.resolve(), source.settings().text, 1) as text:
-        parse = collect(text, parsing.resolve(), 1, Budget()).finish()
-    write_json(output, {"symbols": parse.catalog.n, **parse.sizes()})
-
-
-@app.command()
-def sizes(collection: CollectionFile, w: W, p: P, output: Output) -> None:
-    """Record the sizes of the dictionary and the parse, under the paper's hash."""
-    write_json(output, steps.parse_sizes(collection, Setting(w, p)))
-
-
-@app.command()
-def build(
-    method: Annotated[Literal["pfbwt", "rlfm_total", "direct"], typer.Argument(help="The method.")],
-    collection: CollectionFile,
-    w: W,
-    p: P,
-    threads: Threads,
-    repeats: Repeats,
-    output: Output,
-    keep: Annotated[Path | None, typer.Option(help="Keep what was built, here.")] = None,
-) -> None:
-    """Measure the building of a BWT or an index."""
-    protocol = steps.Protocol(threads, repeats)
-    write_json(output, steps.build(method, collection, Setting(w, p), protocol, keep))
-
-
-@app.command()
-def baseline(
-    collection: CollectionFile,
-    memory_budget: MemoryBudget,
-    threads: Threads,
-    repeats: Repeats,
+def samples(
+    command: Annotated[Literal["mem", "filter"], typer.Argument(help="What was run.")],
     output: Output,
 ) -> None:
-    """Measure simplebwt or, over the budget, check one BWT against the input instead."""
-    write_json(output, steps.baseline(collection, memory_budget, steps.Protocol(threads, repeats)))
+    """Sum up the samples whose names and --stats files are on standard input."""
+    from pfp._workflow.samples import write_summary
+
+    write_summary(command, json.load(sys.stdin), output)
 
 
 @app.command()
-def encode(
-    bwt: PlainBwt,
-    keep: Annotated[Path, typer.Option(help="The run-length file to write.")],
-    output: Output,
-) -> None:
-    """Run-length encode a BWT, and record what the file decodes to."""
-    write_json(output, steps.encode(bwt, keep))
+def page(output: Output) -> None:
+    """Write the page about the builds and searches that standard input describes."""
+    from pfp._report.collection import write_collections_page
 
-
-@app.command()
-def stage(
-    name: Annotated[Literal["bwtscan", "rle"], typer.Argument(help="The stage.")],
-    bwt: PlainBwt,
-    threads: Threads,
-    repeats: Repeats,
-    output: Output,
-) -> None:
-    """Measure one of the paper's stages that follow the BWT."""
-    step = steps.scan if name == "bwtscan" else steps.encode_index
-    write_json(output, step(bwt, steps.Protocol(threads, repeats)))
-
-
-@app.command()
-def patterns(
-    collection: CollectionFile,
-    number: Annotated[int, typer.Option(min=1, help="How many.")],
-    length: Annotated[int, typer.Option(min=1, help="How long.")],
-    seed: Annotated[int, typer.Option(min=0, help="Seed of their positions.")],
-    output: Output,
-) -> None:
-    """Draw substrings of a collection."""
-    write_patterns(collection, output, number, length, seed)
-
-
-@app.command()
-def count(
-    index: Annotated[Path, typer.Argument(help="An index.")],
-    patterns: Annotated[Path, typer.Argument(help="Patterns that occur in it.")],
-    threads: Threads,
-    repeats: Repeats,
-    output: Output,
-) -> None:
-    """Measure counting."""
-    write_json(output, steps.count(index, patterns, steps.Protocol(threads, repeats)))
-
-
-@app.command()
-def peer(
-    name: Annotated[
-        Literal["bigbwt", "ropebwt3", "grlbwt", "bowtie"], typer.Argument(help="The peer.")
-    ],
-    collection: CollectionFile,
-    baseline: Annotated[Path, typer.Option(help="The record of `baseline`.")],
-    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each repeat.")],
-    memory_budget: MemoryBudget,
-    threads: Threads,
-    repeats: Repeats,
-    output: Output,
-    program: Annotated[Path | None, typer.Option(help="Its program, if it is there.")] = None,
-    max_symbols: Annotated[int | None, typer.Option(help="Skip a longer text.")] = None,
-) -> None:
-    """Measure another program and check its output, or record why there are no figures."""
-    protocol, limits = Protocol(threads, repeats), Limits(time_limit, memory_budget)
-    record = run_peer(name, program, collection, baseline, protocol, limits, max_symbols)
-    write_json(output, record)
-    terms = Terms.of(program, max_symbols, limits)
-    note_attempt(output, terms, read_json(collection)["symbols"], record)
-
-
-@app.command()
-def verify(
-    records: Annotated[list[Path], typer.Argument(help="The records of a collection's runs.")],
-    baseline: Annotated[Path, typer.Option(help="The record of `baseline`.")],
-    output: Output,
-) -> None:
-    """Fail if any of our runs differs from the baseline."""
-    write_json(output, verify_records(baseline, records))
-
-
-@app.command()
-def tables(
-    folder: Annotated[Path, typer.Argument(help="Where to write them.")],
-    idle: Annotated[Path, typer.Option(help="The record of `idle`.")],
-    snakemake_version: Annotated[str, typer.Option(help="For the provenance.")],
-) -> None:
-    """Collect the records into tables, for the checked config on standard input."""
-    write_tables(Study(Plan(json.load(sys.stdin))), read_json(idle), snakemake_version, folder)
-
-
-@app.command()
-def report(
-    tables: Annotated[Path, typer.Argument(help="The folder of tables.")],
-    html: Annotated[Path, typer.Option(help="The page to write.")],
-    figures: Annotated[Path, typer.Option(help="The folder for the SVG and PNG figures.")],
-) -> None:
-    """Write the report and its figures from the tables."""
-    from pfp._report import write_report  # loads Matplotlib
-
-    figures.mkdir(parents=True, exist_ok=True)
-    for experiment in EXPERIMENTS:  # the config may have dropped it
-        for kind in ("svg", "png"):
-            (figures / f"{experiment}.{kind}").unlink(missing_ok=True)
-    write_report(tables, html, figures)
+    write_collections_page(json.load(sys.stdin), output)

@@ -1,36 +1,3 @@
-from pfp._benchmark.tables import (
-    ABSENT,
-    COLUMNS,
-    EXPERIMENTS,
-    FAILED,
-    OK,
-    OUT_OF_MEMORY,
-    SKIPPED,
-    TIMEOUT,
-    WRONG_OUTPUT,
-    Row,
-    method_name,
-    read_provenance,
-    read_table,
-    write_table,
-)
-from pfp._workflow.json_files import read_json, write_json
+from pfp._benchmark.tables import COLUMNS
 
-__all__ = [
-    "ABSENT",
-    "COLUMNS",
-    "EXPERIMENTS",
-    "FAILED",
-    "OK",
-    "OUT_OF_MEMORY",
-    "SKIPPED",
-    "TIMEOUT",
-    "WRONG_OUTPUT",
-    "Row",
-    "method_name",
-    "read_json",
-    "read_provenance",
-    "read_table",
-    "write_json",
-    "write_table",
-]
+__all__ = ["COLUMNS"]

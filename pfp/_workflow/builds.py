@@ -1,14 +1,15 @@
-"""What `build` asks for: its files, and the options that write them."""
+"""What `build` asks for, and the indexes that searches need: their files and options."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain, product
 from pathlib import Path
+from typing import NamedTuple
 
 from pfp._base.errors import PfpError
 from pfp._workflow.config import Config
 from pfp._workflow.datasets.base import Dataset
 from pfp._workflow.flags import flags
-from pfp._workflow.layout import RESULTS, Setting, placed
+from pfp._workflow.layout import RESULTS, STATS, Setting, placed, slug
 
 # Builds keep their checksums apart from the experiments', so that the two can run at once.
 INPUTS = RESULTS / "inputs"
@@ -20,31 +21,90 @@ TOOLS = {KINDS[tool]: tool for tool in ("ropebwt3", "movi")}
 _INDEX_KEYS = ("locate", "sample_distance", "compressed")
 
 
+class Build(NamedTuple):
+    """One result. Its `name` is the slug of its dataset, unless it is a second index."""
+
+    name: str
+    kind: str
+    dataset: Dataset
+    options: list[str]  # what tells `pfp bwt`, `pfp index` and `pfp shard gather` its form
+
+    @property
+    def files(self) -> list[str]:
+        return files_of(self.name, self.kind)
+
+    @property
+    def parsed(self) -> Dataset:
+        """The dataset with the options of its shards."""
+        return self.dataset.for_export() if self.kind in TOOLS else self.dataset
+
+    @property
+    def stats(self) -> str:
+        return placed(STATS / f"{self.name}.{self.kind}.json", self.dataset.results)
+
+    @property
+    def genome_stats(self) -> str:
+        return placed(STATS / f"{self.name}.{self.kind}.genomes.tsv", self.dataset.results)
+
+
+class IndexNeeds(NamedTuple):
+    both_strands: bool
+    samples: bool
+
+
 class Builds:
     def __init__(self, config: Config, datasets: Sequence[Dataset]) -> None:
         self._section = config.get("build", {})
-        self._datasets = datasets
+        self._slugs = set(map(slug, config["datasets"]))
+        self.are_verified = self._section.get("verify", True)
         self.kinds = [KINDS[output] for output in self._section.get("outputs", [])]
-        for tool, dataset in product(filter(None, map(TOOLS.get, self.kinds)), datasets):
-            if dataset.options.format == "text" or not dataset.options.separators:
+        self._builds: dict[tuple[str, str], Build] = {}
+        for dataset, kind in product(datasets, self.kinds):
+            text = dataset.options
+            if kind in TOOLS and (text.format == "text" or not text.separators):
                 raise PfpError(
-                    f"config.build.outputs: {tool} indexes separate sequences, so the dataset "
-                    f"{dataset.name} can have neither `format: text` nor `separators: false`"
+                    f"config.build.outputs: {TOOLS[kind]} indexes separate sequences, so the "
+                    f"dataset {dataset.name} can have neither `format: text` nor "
+                    "`separators: false`"
                 )
+            self._builds[dataset.slug, kind] = self.plain(dataset, kind)
 
-    def results(self) -> list[list[str]]:
-        """The files of each result."""
-        return [files_of(each.slug, kind) for each, kind in product(self._datasets, self.kinds)]
+    def __iter__(self) -> Iterator[Build]:
+        return iter(self._builds.values())
 
-    def targets(self) -> list[str]:
-        marks = [mark_of(files) for files in self.results() if self._section["verify"]]
-        return [*chain(*self.results()), *marks]
+    def find(self, name: str, kind: str) -> Build | None:
+        return self._builds.get((name, kind))
+
+    def plain(self, dataset: Dataset, kind: str) -> Build:
+        """The dataset as the config gives it, with the options of `build`."""
+        return Build(dataset.slug, kind, dataset, self.options(kind))
 
     def options(self, kind: str) -> list[str]:
-        """What tells `pfp bwt`, `pfp index` and `pfp shard gather` the form of their output."""
         if kind == "pfi":
             return flags(**{key: self._section.get(key) for key in _INDEX_KEYS})
         return flags(rle=kind == "rle")
+
+    def index_for(self, dataset: Dataset, needs: IndexNeeds) -> Build:
+        """The index that `build` names if it can serve, or else one that serves every search."""
+        name = dataset.slug
+        if first := self.find(name, "pfi"):
+            if _serves(first, needs):
+                return first
+            while name in self._slugs:
+                name += ".search"
+        index = Build(name, "pfi", dataset.for_search(), flags(locate=True))
+        return self._builds.setdefault((name, "pfi"), index)
+
+    def targets(self) -> list[str]:
+        marks = [mark_of(build.files) for build in self if self.are_verified]
+        return [*chain(*(build.files for build in self)), *marks]
+
+
+def _serves(index: Build, needs: IndexNeeds) -> bool:
+    text = index.dataset.options
+    has_samples = any(word.startswith(("--locate", "--sample")) for word in index.options)
+    has_strands = text.reverse_complements or not needs.both_strands
+    return text.separators and has_strands and (has_samples or not needs.samples)
 
 
 def files_of(dataset: str, kind: str) -> list[str]:

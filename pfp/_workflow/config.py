@@ -13,8 +13,8 @@ from pfp._base.errors import PfpError
 
 Config: TypeAlias = dict[str, Any]
 
-# Snakemake's --config takes no key of one letter.
-_SHORT_NAMES = {"window": "w", "modulus": "p"}
+# Snakemake's --config takes no key of one letter, and a search's -k is its --mismatches.
+_OTHER_NAMES = {"window": "w", "modulus": "p", "k": "mismatches"}
 _KINDS = {
     "array": "a list",
     "boolean": "true or false",
@@ -23,14 +23,23 @@ _KINDS = {
     "object": "a section of keys",
     "string": "text",
 }
-_KEYS_OF_NAMES = {"datasets", "collections", "samples", "region", "genomes", "remove"}
+_KEYS_OF_NAMES = {
+    "datasets",
+    "searches",
+    "dataset",
+    "collections",
+    "samples",
+    "region",
+    "genomes",
+    "remove",
+}
 
 
 def checked_config(given: Config, schema: Config) -> Config:
     """A copy of the config with its defaults filled in."""
     # YAML reads a dataset called 19 as a number, and lets one list stand in many places.
     config = json.loads(json.dumps(given, default=str))
-    if "shards" in config and isinstance(config.get("datasets"), dict):
+    if "shards" in config and "searches" not in config and isinstance(config.get("datasets"), dict):
         config.setdefault("build", {"datasets": list(config["datasets"])})
     config = _completed(config, schema)
     errors = Draft202012Validator(schema).iter_errors(config)
@@ -73,7 +82,7 @@ def _names(node: yaml.Node | None, is_ours: bool = False) -> Iterator[tuple[str,
     """The scalars that name something, each with its key. Another workflow may share the file."""
     for key, value in node.value if isinstance(node, yaml.MappingNode) else []:
         name = str(key.value)
-        within = is_ours or name in ("datasets", "experiments")
+        within = is_ours or name in ("datasets", "searches", "experiments")
         if within and name in _KEYS_OF_NAMES:
             items = [value] if isinstance(value, yaml.ScalarNode) else value.value
             firsts = (item[0] if isinstance(item, tuple) else item for item in items)
@@ -86,6 +95,8 @@ def _completed(value: Any, schema: Config) -> Any:
     kinds = _as_list(schema.get("type", []))
     if value is None:
         return _completed({}, schema) if {"null", "object"} <= set(kinds) else None
+    if isinstance(value, str) and "boolean" in kinds and value.lower() in ("true", "false"):
+        return value.lower() == "true"
     if kinds == ["array"]:
         value = _as_list(value)
     if isinstance(value, str) and "string" not in kinds and (kinds or "anyOf" in schema):
@@ -99,9 +110,9 @@ def _completed(value: Any, schema: Config) -> Any:
     if not isinstance(value, dict):
         return value
     known, others = schema.get("properties", {}), schema.get("additionalProperties") or {}
-    for long, short in _SHORT_NAMES.items():
-        if long in value and short in known:
-            value[short] = value.pop(long)
+    for other, name in _OTHER_NAMES.items():
+        if other in value and name in known:
+            value[name] = value.pop(other)
     defaults = {key: rule["default"] for key, rule in known.items() if "default" in rule}
     filled = value | {key: default for key, default in defaults.items() if key not in value}
     return {key: _completed(item, known.get(key, others)) for key, item in filled.items()}
@@ -129,6 +140,8 @@ def _complaint(error: ValidationError, whole_schema: Config) -> str:
         case "additionalProperties":
             key = next(key for key in value if key not in schema["properties"])
             if homes := [place for place, keys in _sections(whole_schema) if key in keys]:
+                section = error.absolute_path[0] if error.absolute_path else None
+                homes = [home for home in homes if home.split(".")[0] == section] or homes
                 home = f"under `{min(homes, key=len)}`" if all(homes) else "at the top level"
                 return f"`{key}` belongs {home}"
             return f"there is no key {key!r}; {nearest(key, list(schema['properties']))}"

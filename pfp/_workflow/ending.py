@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pfp._workflow.builds import mark_of
-from pfp._workflow.layout import placed
+from pfp._workflow.layout import PAGE, RESULTS, placed
 from pfp._workflow.messages import cause_in, distinct, warnings_in
 from pfp._workflow.plan import Plan
 
@@ -18,11 +18,13 @@ class Job(NamedTuple):
     """A job of the run. It is current if it has finished, now or in an earlier run."""
 
     rule: str
-    dataset: str | None
+    subject: str | None  # the slug of its dataset or its search
     outputs: Sequence[str]
     logs: Sequence[str]
     is_current: bool
     has_failed: bool
+    cluster_said: str = ""  # of its failure
+    cluster_logs: Sequence[str] = ()
 
     def said(self) -> str:
         said = ""
@@ -37,7 +39,9 @@ def print_ending(plan: Plan, jobs: Sequence[Job], summary: Callable[[Path], str]
     current = {output for job in jobs if job.is_current for output in job.outputs}
     planned = {output for job in jobs for output in job.outputs}
     report = str(plan.results / "report.html")
-    built = ([placed(path, plan.results) for path in files] for files in plan.builds.results())
+    groups = [[str(PAGE)], *(build.files for build in plan.builds)]
+    groups += [search.answers for search in plan.searches.values()]
+    built = ([_located(path, plan) for path in files] for files in groups)
     results = [files for files in ([report], *built) if files[0] in planned]
     if report in current:
         print(f"\n{summary(plan.results / 'tables')}\n", flush=True)
@@ -66,15 +70,25 @@ def _failures(plan: Plan, failed: Iterable[Job]) -> list[str]:
     """Each cause once, with the first job that it stopped."""
     causes: dict[str, Job] = {}
     for job in failed:
-        causes.setdefault(_subject(plan, job) + (cause_in(job.said()) or _NO_CAUSE), job)
-    return [
-        f"Error: {cause}\n  (rule {job.rule}{''.join(f', {log}' for log in job.logs)})"
-        for cause, job in causes.items()
-    ]
+        cause = "\n  ".join(filter(None, [cause_in(job.said()), job.cluster_said])) or _NO_CAUSE
+        causes.setdefault(_subject(plan, job) + cause, job)
+    return [f"Error: {cause}\n  (rule {job.rule}{_logs_of(job)})" for cause, job in causes.items()]
+
+
+def _logs_of(job: Job) -> str:
+    """A job that a cluster refused has none."""
+    return "".join(f", {log}" for log in [*job.logs, *job.cluster_logs] if Path(log).exists())
 
 
 def _subject(plan: Plan, job: Job) -> str:
-    return f"{plan.datasets[job.dataset].name}: " if job.dataset in plan.datasets else ""
+    names = {build.name: build.dataset.name for build in plan.builds}
+    names |= {slug: dataset.name for slug, dataset in plan.datasets.items()}
+    names |= {slug: search.name for slug, search in plan.searches.items()}
+    return f"{names[job.subject]}: " if job.subject in names else ""
+
+
+def _located(path: str, plan: Plan) -> str:
+    return placed(path, plan.results) if Path(path).is_relative_to(RESULTS) else path
 
 
 def _tell(lines: Iterable[str]) -> None:

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache
 from math import ceil, sqrt
 from pathlib import Path
 from typing import NamedTuple
 
 from pfp._base.errors import PfpError
+from pfp._formats.container import Stored, has_magic
 from pfp._model.text import TextOptions
 from pfp._readers.detect import Kind, archive_kind, sequence_kind
 from pfp._readers.streams import Stream
@@ -99,6 +101,17 @@ def file_need(work: str, paths: Sequence[str]) -> Need:
     return Need(memory * _held_bytes(work, size), nanoseconds * size / 1e9)
 
 
+def compile_need(threads: int) -> Need:
+    """Each thread is a process with a compiler of its own."""
+    return Need(400e6 * threads)
+
+
+def search_need(index: str, queries: Sequence[str]) -> Need:
+    """An hour at least, since a few short patterns with many mismatches can take that long."""
+    symbols = sum(map(_symbols_in, queries))
+    return Need(4 * Path(index).stat().st_size + 500e6, 3600 + symbols * 1e-6)
+
+
 def _held_bytes(work: str, size: float) -> float:
     packed = max(0, size - Budget.always_packed_from) if work in _PACKING else 0
     return size - packed * (1 - _PACKED_SHARE)
@@ -108,26 +121,34 @@ def download_need(rows: str | None) -> Need:
     """Sizes are unknown beforehand: two hours for a file, ten seconds for a row of a sheet."""
     if rows is None:
         return Need(seconds=7200)
-    first, last = map(int, rows.split("-"))
+    first, last = map(int, rows.rpartition(".")[2].split("-"))
     return Need(seconds=10 * (last - first + 1))
 
 
 def guess_genomes(paths: Sequence[str], options: TextOptions) -> Shape:
     """Files of related genomes. In the paper, 1,000 or more add an eighth to the dictionary."""
-    symbols = sum(map(_unpacked_bytes, paths)) * (1 + options.reverse_complements)
+    symbols = sum(map(_symbols_in, paths)) * (1 + options.reverse_complements)
     return Shape(symbols, min(symbols, 300e6 + symbols / 7))
 
 
 def guess_haplotypes(reference: str, vcf: str, count: int, options: TextOptions) -> Shape:
     """`count` haplotypes, or two for each sample if it is 0."""
-    length = _unpacked_bytes(reference) * (1 + options.reverse_complements)
+    length = _symbols_in(reference) * (1 + options.reverse_complements)
     count = count or 2 * max(1, len(vcf_samples(vcf)))
     return Shape(length * count, length * (1.1 + sqrt(count) / 10))
 
 
-def _unpacked_bytes(path: str) -> int:
+def _symbols_in(path: str) -> int:
     size = Path(path).stat().st_size
     with suppress(PfpError), Stream(path) as stream:  # what cannot be read is for the job to say
-        is_packed = archive_kind(stream) is Kind.ZIP or sequence_kind(stream) is Kind.TWO_BIT
-        size *= _COMPRESSION_RATIO if stream.compression or is_packed else 1
+        if has_magic(path):
+            return _stored_symbols(path)
+        is_compact = archive_kind(stream) is Kind.ZIP or sequence_kind(stream) is Kind.TWO_BIT
+        size *= _COMPRESSION_RATIO if stream.compression or is_compact else 1
     return size
+
+
+@cache
+def _stored_symbols(path: str) -> int:
+    """An index may stand for a thousand times its own size."""
+    return Stored.read(path, "index", "rle").metadata["n"]

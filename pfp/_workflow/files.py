@@ -37,6 +37,11 @@ def local_file(given: str) -> str:
     return f"./{path}" if str(path).startswith("-") else str(path)
 
 
+def project_file(path: str) -> str:
+    """`local_file` of an absolute path, named so that it holds when the project moves."""
+    return local_file(portable(path).removeprefix("./"))
+
+
 def may_be_vcf(name: str) -> bool:
     return not name.endswith(_BESIDE_VCFS)
 

@@ -5,7 +5,9 @@ from typing import Any
 
 def flags(**options: Any) -> list[str]:
     """Command-line options, without those that are unset. The = keeps any value a value."""
-    names = {key: f"--{key.replace('_', '-')}" for key, value in options.items() if value}
-    return [
-        name if options[key] is True else f"{name}={options[key]}" for key, name in names.items()
-    ]
+    words = []
+    for key, value in options.items():
+        name = f"--{key.replace('_', '-')}"
+        if value is not None and value is not False and value != "":
+            words.append(name if value is True else f"{name}={value}")
+    return words

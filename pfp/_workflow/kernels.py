@@ -9,6 +9,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from pfp._kernels.folder import cache_folder
+from pfp._workflow.flags import flags
 from pfp._workflow.json_files import read_json, write_json
 from pfp._workflow.launching import PACKAGE, run_pfp
 from pfp._workflow.layout import short_hash
@@ -16,7 +17,7 @@ from pfp._workflow.layout import short_hash
 _PROJECT_CACHE = Path(".snakemake/pfp/kernels/cache")
 
 
-def compile_kernels() -> Path:
+def compile_kernels(threads: int | None = None) -> Path:
     """Have the kernels ready for this machine's CPU, and return their cache.
 
     Even a warm `pfp compile` takes seconds, so a note in the cache says that it has been done.
@@ -29,7 +30,8 @@ def compile_kernels() -> Path:
     note.parent.mkdir(exist_ok=True)
     with FileLock(note.with_suffix(".lock")):
         if not (note.exists() and kernels_in(cache).issuperset(read_json(note))):
-            run_pfp("compile", "--no-packed")  # a build that needs the rest far outlasts compiling
+            # A build that needs the other kernels takes far longer than compiling them.
+            run_pfp("compile", "--no-packed", *flags(threads=threads))
             write_json(note, sorted(kernels_in(cache)))
     return cache
 

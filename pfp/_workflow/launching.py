@@ -1,5 +1,6 @@
 """Starting `pfp` as a process of its own, from this very copy of the package."""
 
+import os
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -12,6 +13,13 @@ from pfp._workflow.messages import warnings_in
 PACKAGE = Path(__file__).absolute().parents[1]
 # Python's arguments. -P keeps the script's own folder off the import path.
 LAUNCH = ["-P", str(PACKAGE / "__main__.py")]
+STOPWATCH = ["-I", "-S", str(PACKAGE / "_workflow" / "stopwatch.py")]
+
+
+def job_cores() -> int:
+    """The cores that Snakemake gave this job, for its work that is not measured."""
+    given = os.environ.get("OMP_NUM_THREADS", "")
+    return int(given) if given.isdecimal() else 1
 
 
 def run_pfp(*arguments: object, stdout: IO[bytes] | None = None) -> None:

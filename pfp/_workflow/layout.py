@@ -11,6 +11,9 @@ RESULTS = Path(os.environ.get("PFP_STUDY_RESULTS", "results"))
 # Whatever is large and can be made again. It is emptied when the last run ends.
 SCRATCH = RESULTS / "scratch"
 RUNS = RESULTS / "runs"
+# What builds and searches say of themselves, for the page. No job depends on these files.
+STATS = RESULTS / "stats"
+PAGE = RESULTS / "collections.html"
 
 WHOLE = "all"
 
@@ -23,6 +26,11 @@ class Setting(NamedTuple):
 def placed(path: str | Path, results: Path) -> str:
     """Where a file that the rules name lies, if `results` is the folder of results."""
     return str(results / Path(path).relative_to(RESULTS))
+
+
+def job_record(job: str) -> Path:
+    """The file with the time and memory of a job, which is named as in `build viruses.pfi`."""
+    return STATS / "jobs" / f"{job.replace(' ', '/')}.json"
 
 
 def portable(source: str | Path) -> str:

@@ -12,10 +12,11 @@ from pfp._system.output import open_outputs
 _PACKAGE = Path(__file__).absolute().parents[1]
 _ROOT = _PACKAGE / "_template" if (_PACKAGE / "_template").is_dir() else _PACKAGE.parent
 
-# Every project's Snakefile imports this name.
+# Every project's Snakefile imports this name, through pfp._study.project.
 SNAKEFILE = str(_ROOT / "workflow" / "Snakefile")
 
 _COPIED = ("config", "profiles", "resources")
+_COPIED_WITHOUT_DEMO = ("config/README.md", "profiles")
 _PROJECT_SNAKEFILE = b"""\
 # The rules are those of the installed pfp-bwt, so they are upgraded with it.
 from pfp._study.project import SNAKEFILE
@@ -44,9 +45,15 @@ def with_demo_files(value: Any) -> Any:
     return str(_ROOT / value) if is_demo and not Path(value).exists() else value
 
 
-def write_project(folder: Path) -> int:
-    """Write the files that `folder` lacks and return their number, or refuse and write none."""
-    contents = {folder / name: content for name, content in _template().items()}
+def write_project(folder: Path, own_config: str | None = None) -> int:
+    """Write the files that `folder` lacks and return their number, or refuse and write none.
+
+    With a config of its own, the project has neither the demo nor the presets.
+    """
+    files = _template(_COPIED if own_config is None else _COPIED_WITHOUT_DEMO)
+    if own_config is not None:
+        files[Path("config/config.yaml")] = own_config.encode()
+    contents = {folder / name: content for name, content in files.items()}
     missing = [path for path in contents if not (path.exists() or path.is_symlink())]
     in_the_way = [
         path
@@ -72,10 +79,10 @@ def write_project(folder: Path) -> int:
     return len(missing)
 
 
-def _template() -> dict[Path, bytes]:
+def _template(parts: tuple[str, ...]) -> dict[Path, bytes]:
     files = {Path("Snakefile"): _PROJECT_SNAKEFILE}
-    for part in _COPIED:
-        for path in sorted((_ROOT / part).rglob("*")):
+    for part in parts:
+        for path in [_ROOT / part, *sorted((_ROOT / part).rglob("*"))]:
             name = path.relative_to(_ROOT)
             if not path.is_dir() and not any(step.startswith(".") for step in name.parts):
                 files[name] = path.read_bytes()

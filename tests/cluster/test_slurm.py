@@ -1,6 +1,8 @@
-"""A sharded build on the real Slurm that `make test-cluster` starts."""
+"""A sharded build and a search on the real Slurm that `make test-cluster` starts."""
 
+import gzip
 import os
+import re
 import subprocess
 import sys
 import time
@@ -22,6 +24,7 @@ CONFIG = {
         }
     },
     "build": {"datasets": ["people"], "outputs": ["index", "bwt"], "locate": True},
+    "searches": {"probes": {"dataset": "people", "search": "probe.fa", "k": 2}},
 }
 ON_SLURM = [
     *("--profile", "profiles/slurm", "--config", "shards=2"),
@@ -51,13 +54,14 @@ def start(tmp_path, pfp_cli):
     """Start Snakemake in a new project."""
     started = []
 
-    def start(name, *arguments):
+    def start(name, *arguments, config=CONFIG):
         folder = tmp_path / name
         pfp_cli("init", folder)
-        (folder / "mine.yaml").write_text(yaml.safe_dump(CONFIG))
+        (folder / "mine.yaml").write_text(yaml.safe_dump(config))
+        (folder / "probe.fa").write_bytes(b">probe\n" + probe(folder) + b"\n")
         command = [sys.executable, "-m", "snakemake", "--configfile", "mine.yaml", *arguments]
-        with (folder / "printed").open("w") as printed:
-            started.append(subprocess.Popen(command, cwd=folder, stdout=printed, stderr=printed))
+        with (folder / "printed").open("w") as file:
+            started.append(subprocess.Popen(command, cwd=folder, stdout=file, stderr=file))
         return folder, started[-1]
 
     yield start
@@ -66,9 +70,20 @@ def start(tmp_path, pfp_cli):
         process.wait()
 
 
+def probe(folder):
+    lines = gzip.decompress((folder / "resources/region.fa.gz").read_bytes()).split()
+    return lines[1000][:30]
+
+
+def printed(folder):
+    return (folder / "printed").read_text()
+
+
 def results(folder, process):
-    assert process.wait(PATIENCE_SECONDS) == 0, (folder / "printed").read_text()
-    return {path.name: path.read_bytes() for path in folder.glob("results/build/*")}
+    assert process.wait(PATIENCE_SECONDS) == 0, printed(folder)
+    assert (folder / "results/collections.html").exists()
+    paths = [*folder.glob("results/build/*"), *folder.glob("results/searches/*")]
+    return {path.name: path.read_bytes() for path in paths}
 
 
 def jobs(folder):
@@ -111,20 +126,44 @@ def test_the_daemons_listen_on_loopback_only():
 def test_shards_on_slurm_equal_one_local_job_also_after_a_cancel(start):
     local = results(*start("local", "--cores", "2"))
     assert {"people.bwt", "people.pfi", "people.pfi.verified"} <= set(local)
+    assert local["probes.tsv"].count(b"\nprobe\t") >= 10
 
     folder, snakemake = start("undisturbed", *ON_SLURM)
     assert results(folder, snakemake) == local
     assert {job.state for job in jobs(folder)} == {"COMPLETED"}
     expected = {"compile": 1, "checksums": 1, "shard_parse": 2, "shard_merge": 1, "shard_sort": 1}
-    expected |= {"shard_emit": 2, "shard_gather": 2, "verify_build": 2}
+    expected |= {"shard_emit": 2, "shard_gather": 2, "verify_build": 2, "search": 1}
     assert rules_completed(folder) == expected
+    told = re.findall(r"is Slurm's job (\d+), with the log (\S+)", printed(folder))
+    assert sorted(number for number, _ in told) == sorted(job.number for job in jobs(folder))
+    assert all(log.endswith(f"/{number}.log") for number, log in told)
 
     folder, snakemake = start("cancelled", *ON_SLURM)
     number = cancel_while_it_parses(snakemake)
     assert results(folder, snakemake) == local
     assert rules_completed(folder) == expected
+    assert re.search(f"^Failed: shard_parse .*'{number}'.*CANCELLED", printed(folder), re.M)
     name = next(job.name for job in jobs(folder) if job.number == number)
     first, retry = (job for job in jobs(folder) if job.name == name)
     assert (first.state, retry.state) == ("CANCELLED", "COMPLETED")
     assert int(retry.memory.rstrip("M")) == 2 * int(first.memory.rstrip("M"))
     assert minutes(retry) == 2 * minutes(first)
+
+
+def test_a_job_that_sbatch_refuses_ends_with_its_message(start):
+    elsewhere = ["--default-resources", "slurm_partition=nowhere", "--retries", "0"]
+    folder, snakemake = start("refused", *ON_SLURM, *elsewhere)
+    assert snakemake.wait(PATIENCE_SECONDS) == 1
+    assert re.search(r"^Error: .*Invalid partition", printed(folder), re.M)
+    assert "memory or time" not in printed(folder)
+
+
+def test_a_job_that_fails_ends_with_its_cause_and_both_logs(start, tmp_path):
+    (tmp_path / "cut.fa.gz").write_bytes(b"\x1f\x8b\x08 cut short")
+    damaged = {"datasets": {"d": {"file": str(tmp_path / "cut.fa.gz")}}, "shards": 1}
+    folder, snakemake = start("failed", *ON_SLURM, "--retries", "0", config=damaged)
+    assert snakemake.wait(PATIENCE_SECONDS) == 1
+    cause, slurm, place = printed(folder).partition("\nError: d: ")[2].splitlines()[:3]
+    assert "gzip" in cause
+    assert "FAILED" in slurm
+    assert re.fullmatch(r"  \(rule shard_parse, logs/d/\S+, \S+slurm_logs/\S+\.log\)", place)

@@ -1,4 +1,4 @@
-"""The demo's config, and the digests that spare it a walk through its largest BWTs."""
+"""The demo's config, and the digests that may stand in for verifying a BWT."""
 
 import hashlib
 from pathlib import Path
@@ -8,6 +8,7 @@ import yaml
 from oracles import bwt
 
 from pfp._benchmark import steps
+from pfp._benchmark.estimates import simplebwt_bytes
 from pfp._workflow.json_files import write_json
 
 TEXT = b"GATTACAT!GATACAT!GATTAGATA"
@@ -18,12 +19,15 @@ def test_every_curve_of_the_demo_has_four_points():
     experiments = config["experiments"]
     curves = {name: entry["collections"]["chr20"] for name, entry in experiments.items()}
     curves["sweep"] = experiments["sweep"]["p"]
-    curves["simplebwt"] = set(curves["bwt"]) - set(config["datasets"]["chr20"]["bwt_sha256"])
+    budget = config["memory_budget_gb"] * 1e9
+    curves["simplebwt"] = [size for size in curves["bwt"] if simplebwt_bytes(3e6 * size) <= budget]
     assert [name for name, points in curves.items() if len(points) < 4] == []
 
 
 @pytest.mark.parametrize("is_outdated", [False, True])
-def test_only_the_right_digest_spares_the_walk(tmp_path, monkeypatch, caplog, capfd, is_outdated):
+def test_only_the_right_digest_spares_the_verification(
+    tmp_path, monkeypatch, caplog, capfd, is_outdated
+):
     monkeypatch.chdir(tmp_path)
     Path("text.txt").write_bytes(TEXT)
     digest = hashlib.sha256(bwt(TEXT)).hexdigest()

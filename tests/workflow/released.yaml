@@ -122,8 +122,7 @@ defaults:
       sweep: {w: [6, 8, 10], p: [50, 100, 200, 400, 800]}
       count: {patterns: 100000, length: 100, seed: 1}
     w: 10
-    p: 100
-    threads: 1
+    p: auto
     repeats: 1
     overlap: false
     memory_budget_gb: 16

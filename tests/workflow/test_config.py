@@ -21,6 +21,8 @@ def study(plan, genomes):
     Path("1.vcf").write_text(genomes.panel(2)[0])
     Path("2.vcf").write_text(genomes.panel(3)[0])
     Path("2.vcf.tbi").touch()
+    Path("results/build").mkdir(parents=True)
+    Path("results/build/d.pfi").touch()
     for name in [*"abcdef", "{g}"]:
         Path(f"{name}.fa").write_text(">x\nACGT\n")
     return lambda *lines: plan(yaml.safe_load("\n".join(lines)))
@@ -49,6 +51,10 @@ def study(plan, genomes):
         ((FILE, "build: {locate: true}"), "config.build: it needs the key `datasets`"),
         ((FILE, "build: {datasets: [d, d]}"), "config.build.datasets: it lists 'd' twice"),
         ((FILE, "build: {datasets: d, outputs: fm}"), "'fm' is not one of index, bwt, rle"),
+        (
+            ("datasets: {d: {genomes: [results/build/d.pfi, a.fa]}}", "build: {datasets: d}"),
+            "config.datasets.d: results/build/d.pfi is its own result",
+        ),
         ((FILE, BWT, "w: 5000"), "config.w: "),
         ((FILE, "experiments: {sweep: {collections: {d: all}, w: 5000}}"), "experiments.sweep: "),
         (
@@ -185,19 +191,6 @@ def test_a_folder_is_its_genomes(study):
 
 def test_shards_alone_ask_for_an_index_of_every_dataset(study):
     assert "results/build/d.pfi" in study(FILE, "shards: 2").plan.targets()
-
-
-def test_parsed_shards_keep_their_rows_as_the_list_grows(study):
-    def shards(names):
-        listed = ", ".join(f"{name}.fa" for name in names)
-        return study(f"datasets: {{d: {{genomes: [{listed}]}}}}", BWT).datasets["d"].shards(2)
-
-    assert shards("abc") == ["1.1-2", "2.3-3"]
-    Path("results/shards/d").mkdir(parents=True)
-    for shard in shards("abc"):
-        Path(f"results/shards/d/{shard}.pfp").touch()
-    assert shards("abcdef") == ["1.1-2", "2.3-3", "3.4-6"]
-    assert shards("a") == ["1.1-1"]
 
 
 @given(st.lists(st.text("ab /.-$<;'é\n", max_size=4), unique=True))

@@ -17,16 +17,17 @@ def test_a_good_an_idle_and_a_failed_run(project, genomes):
     unphased = project.write("panel.vcf", genomes.panel(1)[0].replace("|", "/"))
     datasets = {"mine": {"genomes": "g"}, "people": {"reference": "g/1.fa", "vcf": unphased}}
     project.configure({"datasets": datasets, "build": {"datasets": list(datasets)}})
-    ending = [f"Result: results/build/{name}.pfi (verified)" for name in datasets]
+    ending = ["Result: results/collections.html"]
+    ending += [f"Result: results/build/{name}.pfi (verified)" for name in datasets]
 
     # As on Apple Silicon, where the solver of Snakemake's usual scheduler cannot start.
     project.write("pulp.py", "class apis: LpSolverDefault = type('', (), {'name': 'CBC'})\n"
         "def getSolver(name): return type('', (), {'available': lambda: True})\n")  # fmt: skip
     good = project.console().splitlines()
-    progress = [line for line in good if re.match(r"\[ ?\d+/10\] \w+", line)]
+    progress = [line for line in good if re.match(r"\[ ?\d+/11\] \d\d:\d\d:\d\d \w+", line)]
     (warning,) = [line for line in good if line.startswith("Warning: people: ")]
     assert "unphased" in warning
-    assert (len(progress), good[1:]) == (10, [*progress, warning, *ending])
+    assert (len(progress), good[1:]) == (11, [*progress, warning, *ending])
     (log,) = project.folder.glob(".snakemake/log/*")
     assert "localrule verify_build" in log.read_text()
 
@@ -41,7 +42,7 @@ def test_a_good_an_idle_and_a_failed_run(project, genomes):
     assert re.search(r"^Error: mine: \S*g/2.fa.gz: .*gzip.*\n.*logs/mine/build", failed, re.M)
     assert "Out of date, and left as it was: results/build/mine.pfi\n" in failed
     assert "Result: results/build/mine" not in failed
-    assert len(failed.splitlines()) <= 10
+    assert len(failed.splitlines()) <= 11
     assert index.read_bytes() == old
     assert mark.read_text() == f"{hashlib.sha256(old).hexdigest()}  mine.pfi\n"
 

@@ -16,6 +16,10 @@ module pfp_bwt:
 
 use rule * from pfp_bwt
 """
+HIDE_THE_CHECKOUT = """
+import os, sys
+sys.path[:] = [path for path in sys.path if not os.path.exists(f"{path}/pfp/__init__.py")]
+"""
 
 
 def test_a_deployed_workflow_plans_the_demo_and_builds_a_config_of_its_own(
@@ -35,6 +39,18 @@ def test_a_deployed_workflow_plans_the_demo_and_builds_a_config_of_its_own(
 
     datasets = {"d": {"file": project.write("a.fa", f">c\n{genomes.reference}\n")}}
     project.configure({"datasets": datasets, "build": {"datasets": "d", "outputs": "bwt"}})
-    assert project.console().endswith("[6/6] all\nResult: results/build/d.bwt (verified)\n")
+    ending = " all\nResult: results/collections.html\nResult: results/build/d.bwt (verified)\n"
+    assert project.console().endswith(ending)
     built = (project.folder / "results/build/d.bwt").read_bytes()
     assert built == genomes.bwt(genomes.text([genomes.reference]))
+
+
+def test_a_checkout_without_the_package_can_be_linted_and_says_what_it_lacks(project, tmp_path):
+    for part in ("workflow", "rules", "envs"):
+        shutil.copytree(ROOT / part, project.folder / part)
+    shutil.copy(ROOT / "Snakefile", project.folder)
+    (tmp_path / "sitecustomize.py").write_text(HIDE_THE_CHECKOUT)
+    project.environment["PYTHONPATH"] = str(tmp_path)
+    assert "good condition" in project.console("--lint", config=None)
+    printed = project.console(config=None, status=1)
+    assert "Python finds no module pfp. Install pfp-bwt" in printed

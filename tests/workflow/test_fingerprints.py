@@ -12,7 +12,7 @@ from pfp._benchmark.measure import Limits
 from pfp._benchmark.peer_terms import Terms, attempt_number, note_attempt
 from pfp._benchmark.runs import Run, Subset
 from pfp._fetch.checksums import HashedFile
-from pfp._workflow import checksum_jobs
+from pfp._workflow import checksum_jobs, download_jobs
 
 LONG_AGO = (10**9, 10**9)
 ENTRIES = {
@@ -45,7 +45,7 @@ def take_in(dataset):
     """Do what the first job does, and return the fingerprint that the rules would record."""
     fingerprint = dataset.fingerprint(dataset.whole)
     if dataset.kind == "genomes":
-        checksum_jobs.list_genomes(dataset.genomes, Path("cache"), "http://127.0.0.1", Path("list"))
+        download_jobs.list_genomes(dataset.genomes, Path("cache"), "http://127.0.0.1", Path("list"))
     else:
         paths = [source.path for source in dataset.sources]
         checksum_jobs.write_checksums(paths, map(Path, paths), Path("checksums"))
@@ -127,7 +127,7 @@ def test_the_loss_of_any_cache_that_a_list_points_into_is_noticed(plan, deleted)
 
         first = fingerprint()
         for cache in map(Path, ("old", "new")):
-            checksum_jobs.list_genomes(
+            download_jobs.list_genomes(
                 plan(config).datasets["d"].genomes, cache, server.base, Path("list")
             )
     assert fingerprint() == first

@@ -4,6 +4,11 @@ import json
 import re
 from pathlib import Path
 
+import snakemake
+import snakemake_interface_executor_plugins
+
+from pfp._workflow import snakemake_messages as known
+
 ROOT = Path(__file__).parents[2]
 PROBE = """
 include: {internals!r}
@@ -50,3 +55,11 @@ def test_each_value_is_what_the_rules_take_it_for(project):
     jobs = [["bad", [], False, True], ["good", ["sub/good"], True, False]]
     settings = [True, False, False, ["mine.yaml"], {"part": {"a": 1}}, False]
     assert json.loads(found) == [*settings, "sub/results", True, 2, jobs]
+
+
+def test_the_messages_that_are_known_by_their_wording_are_still_snakemakes():
+    packages = (snakemake, snakemake_interface_executor_plugins)
+    paths = (path for package in packages for path in Path(package.__file__).parent.rglob("*.py"))
+    source = "".join(path.read_text() for path in paths)
+    phrases = (*known.ECHOES, *known.CHATTER, *known.NEWS, known.ADVICE)
+    assert [phrase for phrase in phrases if phrase not in source] == []

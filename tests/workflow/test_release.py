@@ -54,7 +54,9 @@ def test_the_defaults_stay(plan):
 
     Path("text.txt").write_text("text")
     given, filled = RELEASED["defaults"].values()
-    assert released_part(plan(given).config, filled) == filled
+    study = plan(given)
+    assert released_part(study.config, filled) == filled
+    assert (study.threads, study.plan.setting) == (1, (10, 100))  # of what is measured
 
 
 @BOTH
@@ -126,7 +128,8 @@ def test_a_project_of_768f769_runs_with_its_own_rules_and_then_with_todays(
     project.write("Snakefile", includes_todays_rules)
     printed = project.console()
     assert "Result: results/build/g.pfi (verified)" in printed
-    assert not re.search(r"\] .*\b(build|bwt|simplebwt) dataset=", printed)
+    assert "Result: results/collections.html" in printed
+    assert not re.search(r"\] \S+ (build|bwt|simplebwt) dataset=", printed)
 
 
 def test_a_project_of_8c0b0f9_keeps_running_its_own_rules(written_by, genomes):

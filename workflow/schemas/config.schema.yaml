@@ -4,6 +4,9 @@ description: The config of the pfp-bwt workflow. config/README.md explains every
 $defs:
   positive: &positive {type: integer, minimum: 1}
   text: &text {type: string, minLength: 1}
+  count: &count {type: integer, minimum: 0}
+  switch: &switch {type: boolean}
+  percent: &percent {type: number, minimum: 0, maximum: 100}
   source: &source
     type: [string, object]
     minLength: 1
@@ -30,6 +33,14 @@ $defs:
       required: [w, p]
       properties: {w: *positive, p: *positive}
     default: [{w: 6, p: 20}, {w: 8, p: 50}, {w: 10, p: 100}]
+  reads: &reads
+    type: [string, array, object]
+    minLength: 1
+    minItems: 1
+    items: *text
+    additionalProperties: false
+    required: [samples]
+    properties: {samples: *text}
   numbers: &numbers {type: array, minItems: 1, uniqueItems: true, items: *positive}
   experiment: &experiment {type: object, additionalProperties: false, required: [collections]}
   peer: &peer
@@ -72,13 +83,17 @@ properties:
         samples: {type: array, minItems: 1, items: *text}
         haplotypes: *positive
         region: *text
-        direct: {type: boolean}
+        direct: *switch
         format: {enum: [auto, sequences, text]}
         non_acgtn: {enum: [keep, "n", drop]}
-        reverse_complements: {type: boolean}
-        separators: {type: boolean}
+        reverse_complements: *switch
+        separators: *switch
         remove: *text
-        prefix_names: {type: boolean}
+        prefix_names: *switch
+        genome_per_record: *switch
+        whole_names: *switch
+        metadata: *text
+        group_by: *text
         bwt_sha256:
           type: object
           propertyNames: {pattern: "^([0-9]+|all)$", description: "`all` or a size"}
@@ -100,9 +115,59 @@ properties:
         default: [index]
       locate: {type: boolean, default: false}
       sample_distance: *positive
-      compressed: {type: boolean}
+      compressed: *switch
       verify: {type: boolean, default: true}
   shards: *positive
+
+  searches:
+    type: object
+    minProperties: 1
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [dataset]
+      properties:
+        dataset: *text
+        group_by: *text
+        search: *text
+        pcr:
+          type: [string, object]
+          minLength: 1
+          additionalProperties: false
+          required: [forward, reverse]
+          properties: {forward: *text, reverse: *text, probe: *text}
+        align: *text
+        mem: *reads
+        filter: {<<: *reads, maxItems: 2}
+        mismatches: *count
+        k: *count # another name of mismatches
+        edits: *switch
+        forward_only: *switch
+        pam: *text
+        pam_before: *switch
+        circular: *switch
+        bed: *switch
+        by: {enum: [site, hit, genome, variant, allele]}
+        max_length: *positive
+        exact_end: *count
+        fasta: {type: [boolean, string], minLength: 1}
+        min_identity: *percent
+        min_coverage: *percent
+        paf: *switch
+        top: *positive
+        as_one: *switch
+        best: *switch
+        min_length: *positive
+        min_count: *positive
+        positions: *count
+        gap: *count
+        cov: *switch
+        min_covered: {type: number, minimum: 0, maximum: 1}
+        reference: *text
+        interleaved: *switch
+        no_name_check: *switch
+        matched: *switch
+        unmatched: *switch
 
   experiments:
     type: object
@@ -141,10 +206,10 @@ properties:
     properties: {bigbwt: *peer, ropebwt3: *peer, grlbwt: *peer, bowtie: *peer}
 
   w: {<<: *positive, default: 10}
-  p: {anyOf: [*positive, const: auto], description: "`auto` or a number from 1", default: 100}
+  p: {anyOf: [*positive, const: auto], description: "`auto` or a number from 1", default: auto}
   window: *positive # these two are other names of w and p
   modulus: {anyOf: [*positive, const: auto]}
-  threads: {<<: *positive, default: 1}
+  threads: *positive
   repeats: {<<: *positive, default: 1}
   overlap: {type: boolean, default: false}
   memory_budget_gb: {type: number, exclusiveMinimum: 0, default: 16}

@@ -11,15 +11,14 @@ from pfp._net.locations import is_url
 from pfp._workflow.config import Config
 from pfp._workflow.datasets.sources import Source
 from pfp._workflow.estimates import Shape
-from pfp._workflow.files import (
-    refuse_repeats,
-)
+from pfp._workflow.files import local_file, refuse_repeats
 from pfp._workflow.flags import flags
 from pfp._workflow.layout import RESULTS, RUNS, WHOLE, placed, short_hash, slug
 from pfp._workflow.manifest import Manifest
 
-# Below a dataset's shards, the folder of those that the exports start from.
+# Below a dataset's shards, the folders of those that are parsed with other options.
 FOR_EXPORT = "/export"
+FOR_SEARCH = "/search"
 
 
 class Dataset(ABC):
@@ -31,7 +30,8 @@ class Dataset(ABC):
     kind: str
     sources: tuple[Source, ...] = ()
 
-    def __init__(self, name: str, entry: Config, results: Path) -> None:
+    def __init__(self, name: str, entry: Config, results: Path, shard_count: int = 1) -> None:
+        self.shard_count = shard_count
         self.name = name
         self.slug = slug(name)
         self.entry = entry
@@ -57,6 +57,14 @@ class Dataset(ABC):
         """Refuse what would otherwise fail, or mislead, only once the jobs run."""
         refuse_repeats(self.kind, (source.location for source in self.sources))
 
+    def local_files(self) -> list[str]:
+        return [source.path for source in self.sources if not is_url(source.location)]
+
+    def metadata(self) -> str | None:
+        """The sheet whose further columns describe the genomes."""
+        sheet = self.entry.get("metadata") or self.entry.get("sheet")
+        return sheet and local_file(sheet)
+
     def for_export(self) -> Self:
         """The dataset as the exports parse it: both strands, and no letters but ACGTN."""
         other = copy(self)
@@ -64,6 +72,14 @@ class Dataset(ABC):
         if self.options.non_acgtn == "keep":
             other.options = replace(other.options, non_acgtn="n")
         other.shard_folder += FOR_EXPORT
+        return other
+
+    def for_search(self) -> Self:
+        """The dataset as every search can use it: both strands, with its sequences apart."""
+        other = copy(self)
+        other.options = replace(self.options, reverse_complements=True, separators=True)
+        if other.options != self.options:
+            other.shard_folder += FOR_SEARCH
         return other
 
     def path_of(self, source: Source) -> str:
@@ -99,6 +115,8 @@ class Dataset(ABC):
             no_separators=not options.separators,
             remove=options.remove,
             prefix_names=options.prefix_names,
+            genome_per_record=options.genome_per_record,
+            whole_names=options.whole_names,
         )
 
     def consensus_arguments(self, size: str) -> list[str] | None:
@@ -113,8 +131,16 @@ class Dataset(ABC):
         paths = [self.path_of(source) for source in self.sources]
         return paths + [f"--source={source.location}" for source in self.sources]
 
-    def shards(self, count: int) -> list[str]:
-        return [f"{number}of{count}" for number in range(1, count + 1)]
+    def shards(self) -> list[str]:
+        return [f"{number}of{self.shard_count}" for number in range(1, self.shard_count + 1)]
+
+    def shard_note(self, shard: str) -> tuple[Path, str] | None:
+        """A file and its text, for the job that parses the shard to write."""
+        return None
+
+    def superseded_shards(self) -> list[Path]:
+        """The files of parsed shards that the dataset no longer has."""
+        return []
 
     def shard_needs(self, shard: str, folder: Path) -> list[str]:
         return self.needs(self.whole, folder)

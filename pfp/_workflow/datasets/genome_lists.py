@@ -1,7 +1,7 @@
 """Datasets of one file a genome: a list, a sample sheet, or a choice from NCBI."""
 
+from collections import Counter
 from functools import cached_property
-from math import ceil
 from pathlib import Path
 
 from pfp._base.errors import PfpError
@@ -11,20 +11,21 @@ from pfp._inputs.paths import NamedPath, expand, read_path_list
 from pfp._net.locations import resolve
 from pfp._workflow.config import Config
 from pfp._workflow.datasets.base import Dataset
+from pfp._workflow.datasets.shard_cuts import cut_into_shards, note_file, note_text, noted_labels
 from pfp._workflow.estimates import Shape, guess_genomes
-from pfp._workflow.files import is_local, local_file, matches, refuse_repeats
+from pfp._workflow.files import is_local, local_file, matches, project_file, refuse_repeats
 from pfp._workflow.flags import flags
 from pfp._workflow.layout import RESULTS, RUNS, placed, portable, short_hash
 from pfp._workflow.manifest import FIRST_DOWNLOAD
 
 
 class GenomeDataset(Dataset):
-    """One file a genome. `rows` are written FIRST-LAST, counted from 1."""
+    """One file a genome. `rows` are FIRST-LAST, counted from 1, or else a shard's label."""
 
     kind = "genomes"
 
-    def __init__(self, name: str, entry: Config, results: Path) -> None:
-        super().__init__(name, entry, results)
+    def __init__(self, name: str, entry: Config, results: Path, shard_count: int = 1) -> None:
+        super().__init__(name, entry, results, shard_count)
         self.genomes: list[Genome] = []  # those chosen from NCBI are not known yet
         self.sheet: str | None = None
         if "genomes" in entry:
@@ -39,8 +40,10 @@ class GenomeDataset(Dataset):
             raise PfpError("ncbi needs either taxon or bioproject")
         else:
             self.sheet = f"{RESULTS}/genomes/{self.slug}/sheet.tsv"
-        for path in self._local_paths(f"1-{self.whole}"):
-            local_file(portable(path).removeprefix("./"))
+        for path in self.local_files():
+            project_file(path)
+        # The forms of the dataset with other options share one cut, and so its lists.
+        self._notes = Path(placed(self.shard_folder, results))
 
     @cached_property
     def whole(self) -> str:
@@ -49,6 +52,9 @@ class GenomeDataset(Dataset):
     def check(self) -> None:
         if not self.sheet:  # a sheet can give one file two names, and only warns
             refuse_repeats(self.kind, (genome.source for genome in self.genomes))
+
+    def local_files(self) -> list[str]:
+        return [genome.source for genome in self.genomes if is_local(genome.source)]
 
     def select_arguments(self) -> list[str]:
         """The options of `pfp fetch select`."""
@@ -60,7 +66,11 @@ class GenomeDataset(Dataset):
 
     def batch(self, rows: str) -> list[Genome]:
         """The genomes of these rows: none while they are still to be chosen from NCBI."""
-        return (self.genomes or self._chosen)[_as_slice(rows)]
+        return (self.genomes or self._chosen)[self._slice(rows)]
+
+    def rows_now(self, rows: str) -> str:
+        """FIRST-LAST, also of a shard that has moved since it got its label."""
+        return f"{self._slice(rows).start + 1}-{self._slice(rows).stop}"
 
     def batch_fingerprint(self, rows: str) -> str:
         fingerprints = [
@@ -72,47 +82,64 @@ class GenomeDataset(Dataset):
         return short_hash((self.entry.get("ncbi"), given, changes))
 
     def needs(self, size: str, folder: Path) -> list[str]:
-        return [self._list(f"1-{size}"), self.checksums(size)]
+        return [self.path_list(f"1-{size}"), self.checksums(size)]
 
     def fingerprint(self, size: str) -> str:
         return short_hash((self.arguments(size), self.batch_fingerprint(f"1-{size}")))
 
     def input_arguments(self, size: str) -> list[str]:
-        return flags(list=placed(self._list(f"1-{size}"), self.results))
+        return flags(list=placed(self.path_list(f"1-{size}"), self.results))
 
     def guess_shape(self, size: str) -> Shape:
         return self._guess_shape(f"1-{size}")
 
     def checksums(self, size: str, folder: Path = RUNS) -> str:
-        return f"{self._list(f'1-{size}')}.tsv"
+        return f"{self.path_list(f'1-{size}')}.tsv"
 
-    def shards(self, count: int) -> list[str]:
-        """NUMBER.ROWS of each shard. One already parsed keeps its rows as the list grows."""
-        total = int(self.whole)
+    def shards(self) -> list[str]:
+        return list(self._cut)
+
+    def shard_note(self, shard: str) -> tuple[Path, str]:
+        return note_file(self._notes, shard), note_text(self._identities[self._cut[shard]])
+
+    def superseded_shards(self) -> list[Path]:
         folder = Path(placed(self.shard_folder, self.results))
-        shards: list[str] = []
-        last = 0
-        while last < total:
-            start = f"{len(shards) + 1}.{last + 1}-"
-            ends = [int(path.stem.removeprefix(start)) for path in folder.glob(f"{start}*.pfp")]
-            fresh = min(last + ceil(total / count), total)
-            last = max((end for end in ends if end <= total), default=fresh)
-            shards.append(f"{start}{last}")
-        return shards
+        parses = [path for path in folder.glob("*.*-*.pfp") if path.stem not in self._cut]
+        labels = [label for label in noted_labels(self._notes) if label not in self._cut]
+        return sorted(parses) + [note_file(self._notes, label) for label in labels]
 
     def shard_needs(self, shard: str, folder: Path) -> list[str]:
-        return [self._list(shard.partition(".")[2])]
+        return [self.path_list(shard)]
 
     def shard_fingerprint(self, shard: str) -> str:
-        return self.batch_fingerprint(shard.partition(".")[2])
+        return self.batch_fingerprint(shard)
 
     def shard_arguments(self, shard: str) -> list[str]:
-        number, rows = shard.split(".")
-        listed = placed(self._list(rows), self.results)
-        return flags(list=listed, shard=number) + self.text_arguments()
+        listed = placed(self.path_list(shard), self.results)
+        return flags(list=listed, shard=shard.partition(".")[0]) + self.text_arguments()
 
     def guess_shard_shape(self, shard: str) -> Shape:
-        return self._guess_shape(shard.partition(".")[2])
+        return self._guess_shape(shard)
+
+    @cached_property
+    def _cut(self) -> dict[str, slice]:
+        return cut_into_shards(self._identities, self.shard_count, self._notes)
+
+    @cached_property
+    def _identities(self) -> list[str]:
+        """Each genome's source, numbered since a sheet may repeat it. NCBI's are not known yet."""
+        times: Counter[str] = Counter()
+        identities = []
+        for source in [portable(each.source) for each in self.genomes] or [""] * int(self.whole):
+            times[source] += 1
+            identities.append(f"{source} {times[source]}")
+        return identities
+
+    def _slice(self, rows: str) -> slice:
+        if "." in rows:
+            return self._cut[rows]
+        first, last = map(int, rows.split("-"))
+        return slice(first - 1, last)
 
     @cached_property
     def _chosen(self) -> list[Genome]:
@@ -120,28 +147,20 @@ class GenomeDataset(Dataset):
         return read_sheet(sheet) if sheet.exists() else []
 
     def _guess_shape(self, rows: str) -> Shape:
-        listed = placed(self._list(rows), self.results)
+        listed = placed(self.path_list(rows), self.results)
         Path(listed).stat()  # Snakemake takes this error to mean "ask again later"
         # A list that has lost files is made again, and the guess with it.
         present = [path for path in read_path_list(listed) if Path(path).is_file()]
         return guess_genomes(present, self.options)
 
-    def _list(self, rows: str) -> str:
+    def path_list(self, rows: str) -> str:
         return f"{RESULTS}/genomes/{self.slug}/{rows}.txt"
 
     def given(self, rows: str) -> list[Genome]:
-        return self.genomes[_as_slice(rows)]
-
-    def _local_paths(self, rows: str) -> list[str]:
-        return [genome.source for genome in self.given(rows) if is_local(genome.source)]
+        return self.genomes[self._slice(rows)]
 
 
 def _genome_at(path: str) -> Genome:
     if isinstance(path, NamedPath):
         return Genome(path.genome, str(path), is_named=True)
     return Genome(default_name(path), path)
-
-
-def _as_slice(rows: str) -> slice:
-    first, last = map(int, rows.split("-"))
-    return slice(first - 1, last)

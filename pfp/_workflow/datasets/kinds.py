@@ -17,8 +17,8 @@ _KINDS: dict[str, type[FileDataset | GenomeDataset | VcfDataset]] = {
 }
 
 
-def make_dataset(name: str, entry: Config, results: Path) -> Dataset:
+def make_dataset(name: str, entry: Config, results: Path, shard_count: int) -> Dataset:
     keys = [key for key in _KINDS if key in entry]
     if len(keys) != 1:
         raise PfpError(f"give exactly one of {', '.join(_KINDS)}")
-    return _KINDS[keys[0]](name, entry, results)
+    return _KINDS[keys[0]](name, entry, results, shard_count)

@@ -16,8 +16,8 @@ from pfp._workflow.layout import WHOLE
 class FileDataset(Dataset):
     kind = "file"
 
-    def __init__(self, name: str, entry: Config, results: Path) -> None:
-        super().__init__(name, entry, results)
+    def __init__(self, name: str, entry: Config, results: Path, shard_count: int = 1) -> None:
+        super().__init__(name, entry, results, shard_count)
         self.sources = (Source.of(entry["file"]),)
 
     def input_arguments(self, size: str) -> list[str]:
@@ -30,8 +30,8 @@ class FileDataset(Dataset):
 class VcfDataset(Dataset):
     kind = "vcf"
 
-    def __init__(self, name: str, entry: Config, results: Path) -> None:
-        super().__init__(name, entry, results)
+    def __init__(self, name: str, entry: Config, results: Path, shard_count: int = 1) -> None:
+        super().__init__(name, entry, results, shard_count)
         self.reference = Source.of(entry["reference"])
         self.vcfs = [
             Source.of(found)

@@ -1,22 +1,6 @@
 # Collections: the first so many genomes or haplotypes of a dataset.
 
 
-rule compile:
-    """Compile the kernels once, and not in every job that starts at the same time."""
-    output:
-        touch("results/{folder}/compiled"),
-    log:
-        "logs/compile.{folder}.log",
-    conda:
-        "../envs/pfp.yaml"
-    threads: 1
-    resources:
-        mem_mb=mem_mb("little"),
-        runtime=runtime("little"),
-    shell:
-        "pfp study compile 2> {log:q}"
-
-
 rule collection:
     """Write the haplotypes by `pfp consensus` where they are needed, and size the text."""
     input:

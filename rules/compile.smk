@@ -1,0 +1,20 @@
+# The kernels, which are compiled before the jobs that would each wait for them.
+
+
+rule compile:
+    output:
+        touch("results/runs/compiled"),
+    log:
+        "logs/compile.log",
+    conda:
+        "../envs/pfp.yaml"
+    threads: lambda wildcards: given_cores() if is_one_machine() else job_threads(wildcards)
+    resources:
+        mem_mb=lambda wildcards, threads, attempt: estimates.compile_need(
+            threads
+        ).mem_mb(attempt),
+        runtime=runtime("little"),
+    message:
+        "(on a new machine this takes a minute or two, once)"
+    shell:
+        "pfp study compile --threads {threads} 2> {log:q}"
