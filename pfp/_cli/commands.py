@@ -13,6 +13,7 @@ COMMANDS = {
     "pcr": ("Search", "sites:pcr"),
     "mem": ("Search", "reads:mem"),
     "filter": ("Search", "reads:filter_reads"),
+    "align": ("Search", "align:align"),
     "extract": ("Search", "search:extract"),
     "text": ("Convert", "convert:text"),
     "unbwt": ("Convert", "convert:unbwt"),

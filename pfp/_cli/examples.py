@@ -38,6 +38,10 @@ EXAMPLES = {
         "pfp index host.fa --reverse-complements -o host.pfi",
         "pfp filter host.pfi reads.fq.gz --unmatched clean.fq.gz",
     ],
+    "align": [
+        "pfp align genomes.pfi genes.fa --by allele --fasta alleles.fa",
+        "pfp align genomes.pfi plasmid.fa --by genome --top 10",
+    ],
     "extract": ["pfp extract panel.pfi 'HG00096#1#20:1001-1060'"],
     "text": ["pfp text genomes/ -o genomes.txt"],
     "unbwt": ["pfp unbwt genomes.bwt -o genomes.txt"],
