@@ -16,15 +16,21 @@ _CHOICES = {
     "_parse.model._BLOCK": [5, 1000],
     "_bwt.long.LONGEST_SHORT": [1, 6, 15, 2048],
     "_bwt.suffixes.BUCKET_SIZE": [9, 60, 10_000],
-    "_bwt.long._SLICE": [9, 10_000],
+    "_bwt.long.SLICE": [9, 10_000],
+    "_bwt.gaps._LEAST_SPAN": [1, 5, 16],
+    "_parse.ordering._LEAST_CLASS": [2, 1000],
     "_parse.edits._BLOCK": [3, 1000],
     "_parse.feeding._BLOCK": [10, 1000],
+    "_parse.feeding._FIRST_INTERVAL": [1, 25, 1000],
+    "_parse.feeding._MOST_EDITS": [1, 3, 1000],
     "_pipeline.haplotype_text._BLOCK": [7, 1000],
-    "_system.memory._USUAL_WORKSPACE": [64, 10**6],
+    "_bwt.suffixes._USUAL_WORKSPACE": [64, 10**6],
+    "_bwt.suffixes._FEWEST_IN_A_PASS": [1],
     **shrunk_index.CHOICES,
     **shrunk_writers.CHOICES,
 }
 sizes = st.fixed_dictionaries({name: st.sampled_from(values) for name, values in _CHOICES.items()})
+threads = st.sampled_from([1, 2, 3, 4, 16, 64])
 
 
 @contextmanager

@@ -65,7 +65,9 @@ class Aligner:
             follower.spend(alleles.alignments["query"], _BASES_A_HIT * alleles.matches.counts)
             parts.append(self._located(alleles))
         index.stored.require_unchanged()
-        return Answer(without_repeated(joined_hits(parts)), seeder.has_repeats, follower.unfinished())
+        return Answer(
+            without_repeated(joined_hits(parts)), seeder.has_repeats, follower.unfinished()
+        )
 
     def _located(self, alleles: Alleles) -> AlignedHits:
         index, matches = self._searcher.index, alleles.matches

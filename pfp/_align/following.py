@@ -113,7 +113,9 @@ class Follower:
         entries = turned.entries
         begins, ends = queries.offsets[entries["query"]], queries.offsets[entries["query"] + 1]
         entries["query_start"] = queries.mirrored(entries["query_start"])
-        entries["query_end"] = np.where(entries["query_end"] == ends, queries.mirrored(begins), ends)
+        entries["query_end"] = np.where(
+            entries["query_end"] == ends, queries.mirrored(begins), ends
+        )
         return turned
 
     def _promising(self, seeds: Branches) -> Iterator[Branches]:

@@ -50,7 +50,9 @@ class Seeder:
                 last = branches.text[entries["begin"] + entries["length"] - 1]
                 after = np.minimum(entries["query_start"] + 1, len(queries.bases))
                 overlaps = (last == queries.bases[after - 1]) & (queries.seed_runs[after] > 0)
-                yield branches.subset(np.flatnonzero(~overlaps | (entries["length"] == entries["start"])))
+                yield branches.subset(
+                    np.flatnonzero(~overlaps | (entries["length"] == entries["start"]))
+                )
 
     def _matches(self, places: Ints) -> Branches:
         queries = self._queries

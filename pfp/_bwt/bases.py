@@ -1,34 +1,46 @@
-"""Reading many bases of a dictionary at once, whether it is packed or not."""
+"""Reading many bases of a dictionary at once, whether it is packed or not.
+
+Each function may read up to READ_BEYOND symbols past the places that it is asked about.
+"""
 
 import numpy as np
 
 from pfp._base.types import Bytes
-from pfp._bwt.vectors import PREFIX, VECTOR, bases_among, packed_prefixes_within, prefixes_within
-from pfp._kernels.intrinsics import load_word, low_bits, prefetch, signed
-from pfp._kernels.jit import unless_packed
-from pfp._kernels.packed import Packed, bases_at, bits_of, is_pure, symbol_at
+from pfp._bwt.vectors import (
+    PREFIX,
+    VECTOR,
+    bases_among,
+    bits_of_bases,
+    packed_prefixes_within,
+    prefixes_within,
+)
+from pfp._kernels.intrinsics import low_bits, prefetch, signed
+from pfp._kernels.jit import inline, unless_packed
+from pfp._kernels.packed import Packed, bases_at, in_pool, is_mixed
+from pfp._kernels.symbols import Symbols
 
 CODE_BITS = 48
-_IS_BASE = np.isin(np.arange(256), list(b"ACGT"))
+READ_BEYOND = VECTOR + PREFIX
 
 
-def _are_packed_bases(symbols: Packed, start: int, end: int) -> bool:
-    for at in range(start, end, VECTOR):
-        if not is_pure(symbols, at, at + VECTOR):
-            for position in range(at, min(at + VECTOR, end)):
-                if not _IS_BASE[symbol_at(symbols, position)]:
-                    return False
-    return True
+def _packed_others(symbols: Packed, at: int) -> int:
+    if not is_mixed(symbols, at):
+        return 0
+    return signed(~bases_among(symbols.pool, in_pool(symbols, at)))
 
 
-@unless_packed(_are_packed_bases)
-def are_bases(symbols: Bytes, start: int, end: int) -> bool:
-    """Whether the other functions here may read these symbols."""
-    if end + VECTOR + PREFIX > len(symbols):
-        return False
-    others = 0
-    for at in range(start, end, VECTOR):
-        others |= ~bases_among(symbols, at) & low_bits(min(end - at, VECTOR))
+@unless_packed(_packed_others)
+def others_among(symbols: Bytes, at: int) -> int:
+    """For the places from a multiple of VECTOR to the next: whether they hold no base."""
+    return signed(~bases_among(symbols, at))
+
+
+@inline
+def are_bases(symbols: Symbols, start: int, end: int) -> bool:
+    others, wanted = 0, -1 << start % VECTOR
+    for at in range(start & -VECTOR, end, VECTOR):
+        others |= others_among(symbols, at) & wanted & low_bits(min(end - at, VECTOR))
+        wanted = -1
     return others == 0
 
 
@@ -50,7 +62,4 @@ def _packed_code(symbols: Packed, position: int) -> int:
 
 @unless_packed(_packed_code)
 def code_of_bases(symbols: Bytes, position: int) -> int:
-    code = 0
-    for offset in range(0, CODE_BITS // 2, 8):
-        code = code << 16 | bits_of(load_word(symbols, position + offset))
-    return code
+    return signed(bits_of_bases(symbols, position) >> np.uint64(64 - CODE_BITS))

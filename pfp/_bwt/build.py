@@ -10,28 +10,33 @@ import numpy as np
 
 from pfp._base.arrays import index_dtype, inverse
 from pfp._base.types import Ints
+from pfp._bwt import groups, suffixes
 from pfp._bwt.emit import emit
-from pfp._bwt.groups import RANK, encoded_as_ranks, sorting_tasks
+from pfp._bwt.gaps import memory_for_long
+from pfp._bwt.hints import Suffixes
 from pfp._bwt.induced import suffix_array
 from pfp._bwt.inverted import invert
 from pfp._bwt.level import Level
-from pfp._bwt.long import memory_for_long
-from pfp._bwt.suffixes import Buckets, Task
-from pfp._bwt.trie import build_trie
+from pfp._bwt.suffixes import Buckets
+from pfp._bwt.trie import Trie, build_trie
 from pfp._kernels.packed import Packed
-from pfp._kernels.strings import sorted_order
 from pfp._model.runs import Runs, concatenate, maximal, runs_of
 from pfp._model.text import Catalog
 from pfp._parse.model import Dictionary, TwoLevelParse
+from pfp._parse.ordering import sorted_order
 from pfp._system.allocator import release_freed_memory
-from pfp._system.memory import Budget
+from pfp._system.memory import MB, Budget
 from pfp._system.spill import parked
 from pfp._system.threads import ordered_map, run_all
 
 # What building inverted lists adds: a phrase, without and with samples, and a run of the parse.
-_PHRASE_BYTES, _RUN_BYTES = (50, 82), 9
+_PHRASE_BYTES, _RUN_BYTES = (58, 90), 9
+_GROUP_THREAD_BYTES = (10 * MB, 16 * MB)
 _NO_DISTANCES = np.empty(0, np.int32)
 _BATCH = 2  # buckets a task: threads gain only if Python's part in it is small
+_LONG_REPEATS = (
+    "it has long tandem repeats, which take 9 bytes a symbol to sort; allow more, or leave them out"
+)
 
 
 class SortedParse(NamedTuple):
@@ -45,14 +50,17 @@ class SortedParse(NamedTuple):
 
 def sort_parse(parse: TwoLevelParse, *, samples: bool, threads: int, budget: Budget) -> SortedParse:
     need = parse.groups.size * (4 + 8 * samples) + len(parse.sequence) * (24 + 24 * samples)
-    need += memory_for_long(parse.groups) + len(parse.groups) * _PHRASE_BYTES[samples]
+    need += groups.memory_for_long(parse.groups) + len(parse.groups) * _PHRASE_BYTES[samples]
+    need += 16 * len(parse.ranks)
     with _out_of_the_way(parse.phrases, need):
         budget.reserve(need, "sorting the parse")
+        # The runs to come are not counted yet, so the threads get only a part of what is left.
+        threads = budget.threads(threads, 3 * _GROUP_THREAD_BYTES[samples], besides=need)
         distances = parse.distances() if samples else _NO_DISTANCES
-        with encoded_as_ranks(parse.groups, parse.ranks) as restore:
-            blocks = _runs_of_parse(parse, distances, threads)
+        with groups.encoded_as_ranks(parse.groups, parse.ranks, threads) as restore:
+            blocks = _runs_of_parse(parse, distances, threads, budget)
             del distances
-            parse_bwt = concatenate(_within(budget, maximal(blocks)))
+            parse_bwt = concatenate(_within(budget, maximal(blocks), threads))
             restore(parse_bwt.symbols)
         release_freed_memory()
     return SortedParse(parse.phrases, parse.ranks, parse_bwt, parse.catalog)
@@ -65,45 +73,51 @@ def _out_of_the_way(phrases: Dictionary, need: int) -> AbstractContextManager[No
     return nullcontext()
 
 
-def _runs_of_parse(parse: TwoLevelParse, distances: Ints, threads: int) -> Iterator[Runs]:
-    trie = build_trie(parse.groups, len(parse.sequence), threads)
-    tasks, (ranks, bwt) = run_all(
-        [
-            partial(sorting_tasks, parse.groups, trie, len(parse.ranks)),
-            partial(_sort_sequence, parse, distances),
-        ],
-        threads,
+def _runs_of_parse(
+    parse: TwoLevelParse, distances: Ints, threads: int, budget: Budget
+) -> Iterator[Runs]:
+    def prepare() -> tuple[Trie, list[suffixes.Task]]:
+        trie = build_trie(parse.groups, len(parse.sequence), threads)
+        return trie, groups.sorting_tasks(parse.groups, trie, len(parse.ranks))
+
+    (trie, tasks), (ranks, bwt) = run_all(
+        [prepare, partial(_sort_sequence, parse, distances, threads)], threads
     )
-    level = Level(trie, invert(bwt, trie, ranks), distances, parse.catalog.n + 1)
+    level = Level(trie, invert(bwt, trie, ranks, threads), distances, parse.catalog.n + 1)
     del bwt, ranks
     release_freed_memory()
-    return _emitted(level, tasks, threads)
+    emitted = ordered_map(lambda task: _begin_emitting(level, task(), budget), tasks, threads)
+    return chain.from_iterable(emitted)
 
 
-def _emitted(level: Level, tasks: Iterable[Task], threads: int) -> Iterator[Runs]:
-    def run(task: Task) -> list[Runs]:
-        return [block for suffixes in task() for block in emit(level, suffixes)]
+def _begin_emitting(level: Level, ordered: Iterator[Suffixes], budget: Budget) -> Iterator[Runs]:
+    """Make the runs now, unless they are far more than the suffixes: the rest come on demand."""
+    blocks = (runs for part in ordered for runs in emit(level, part, budget))
+    made, room = [], 2 * _BATCH * suffixes.BUCKET_SIZE
+    while room > 0 and (runs := next(blocks, None)) is not None:
+        made.append(runs)
+        room -= len(runs.symbols)
+    return chain(made, blocks)
 
-    for blocks in ordered_map(run, tasks, threads):
-        yield from blocks
 
-
-def _within(budget: Budget, blocks: Iterable[Runs]) -> Iterator[Runs]:
+def _within(budget: Budget, blocks: Iterable[Runs], threads: int) -> Iterator[Runs]:
     """How many runs the parse's BWT has is known only as they come."""
     count = 0
     for runs in blocks:
         count += len(runs.symbols)
-        budget.reserve(count * _RUN_BYTES, "the BWT of the parse")
+        buffers = threads * _GROUP_THREAD_BYTES[len(runs.first) > 0] // 2
+        budget.reserve(max(count * _RUN_BYTES, buffers), "the BWT of the parse")
         yield runs
 
 
-def _sort_sequence(parse: TwoLevelParse, distances: Ints) -> tuple[Ints, Runs]:
+def _sort_sequence(parse: TwoLevelParse, distances: Ints, threads: int) -> tuple[Ints, Runs]:
     """The groups' lexicographic ranks, and the BWT of their sequence."""
-    groups, sequence = parse.groups, parse.sequence
-    alphabetical = sorted_order(groups.array.view(np.uint8), RANK.itemsize * groups.starts[:-1])
-    ranks = inverse(alphabetical, index_dtype(len(groups)))
+    count, sequence = len(parse.groups), parse.sequence
+    starts = groups.RANK.itemsize * parse.groups.starts[:-1]
+    alphabetical = sorted_order(parse.groups.array.view(np.uint8), starts, threads)
+    ranks = inverse(alphabetical, index_dtype(count))
     # The first group is the smallest and occurs once, so suffixes sort as rotations do.
-    order = suffix_array(ranks[sequence], len(groups))
+    order = suffix_array(ranks[sequence], count)
     bwt = runs_of(np.roll(sequence, 1)[order], order if len(distances) else None)
     if len(distances):
         positions = parse.group_positions(distances)
@@ -113,26 +127,34 @@ def _sort_sequence(parse: TwoLevelParse, distances: Ints) -> tuple[Ints, Runs]:
     return ranks, bwt
 
 
-def text_level(parse: SortedParse, threads: int, budget: Budget) -> Level:
+def memory_for_level(parse: SortedParse) -> int:
+    """What `text_level` adds."""
     samples = len(parse.parse_bwt.first) > 0
-    need = len(parse.phrases) * _PHRASE_BYTES[samples] + len(parse.parse_bwt.symbols) * _RUN_BYTES
-    budget.reserve(need + memory_for_long(parse.phrases), "sorting the dictionary")
+    return len(parse.phrases) * _PHRASE_BYTES[samples] + len(parse.parse_bwt.symbols) * _RUN_BYTES
+
+
+def text_level(parse: SortedParse, threads: int, budget: Budget) -> Level:
+    """The level, if there is room to sort its long suffixes too."""
+    need = memory_for_level(parse)
+    budget.reserve(need, "sorting the dictionary")
+    budget.reserve(need + memory_for_long(parse.phrases), "sorting the dictionary", _LONG_REPEATS)
     trie = build_trie(parse.phrases, int(parse.parse_bwt.lengths.sum()), threads)
-    return Level(
-        trie, invert(parse.parse_bwt, trie, parse.ranks), _NO_DISTANCES, parse.catalog.n + 1
-    )
+    lists = invert(parse.parse_bwt, trie, parse.ranks, threads)
+    return Level(trie, lists, _NO_DISTANCES, parse.catalog.n + 1)
 
 
 def text_runs(
     parse: SortedParse, *, threads: int, budget: Budget, share: tuple[int, int] = (1, 1)
 ) -> Iterator[Runs]:
     """The maximal runs of the text's BWT, or of one of several consecutive shares of it."""
+    threads = budget.threads(threads, MB, besides=memory_for_level(parse))
     level = text_level(parse, threads, budget)
     buckets = Buckets(parse.phrases, level, threads)
     del parse
 
-    workspace = budget.workspace(*buckets.workspaces(), threads)
-    passes = buckets.passes(buckets.share(*share), workspace, _BATCH)
-    return maximal(
-        chain.from_iterable(_emitted(level, tasks.values(), threads) for tasks in passes)
+    emitted = buckets.map(
+        lambda _first, ordered: _begin_emitting(level, ordered, budget),
+        buckets.share(*share),
+        buckets.fit(budget, threads, _BATCH),
     )
+    return maximal(chain.from_iterable(emitted))

@@ -3,6 +3,9 @@
 The same code turns the BWT of the groups into the BWT of the parse, and that into the text's.
 """
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from pfp._base.types import Ints
@@ -16,38 +19,58 @@ from pfp._kernels.jit import inline, kernel, subroutine
 from pfp._kernels.strings import POSITION
 from pfp._kernels.symbols import prefetch_symbol, symbol_at
 from pfp._model.runs import Runs
+from pfp._system.memory import Budget
 
-_AHEAD = 16
+_AT_ONCE, _PREFETCHED = 64, 8  # suffixes, and runs of each
+_LARGE_BLOCK = 1 << 19  # runs; smaller blocks are part of what each thread is allowed
+_LOW, _HIGH, _KIND, _HARD = range(4)
+# A suffix follows one symbol everywhere, or its phrases differ just before it, or it is a phrase.
+_UNIFORM, _BRANCHING, _WHOLE = range(3)
 _RUN, _PHRASE, _CURSOR = range(3)
 _UNWANTED = np.empty(0, np.int64)
 
 
-def emit(level: Level, ordered: Suffixes, sizes: Ints = _UNWANTED) -> list[Runs]:
-    """The range of the BWT that belongs to some suffixes.
+class _Scratch(NamedTuple):
+    unhinted: Ints  # the indexes of these suffixes
+    plans: Ints  # a row for each of the next few
+    heap: Ints
+
+
+def emit(
+    level: Level, ordered: Suffixes, budget: Budget, sizes: Ints = _UNWANTED
+) -> Iterator[Runs]:
+    """The range of the BWT that belongs to some suffixes, in blocks about as long as they.
 
     If `sizes` is given, the number of rows of each suffix without a hint is noted there.
     """
-    blocks, (suffixes, payloads) = [], ordered
-    heap = np.empty((64, 3), np.int64)
+    suffixes, payloads = ordered
+    plans, heap = np.empty((_AT_ONCE, 4), np.int64), np.empty((256, 3), np.int64)
     room = len(suffixes)
     while len(suffixes):
-        room += len(suffixes) // 4
+        room += len(ordered.entries) // 4
+        if room > _LARGE_BLOCK:
+            budget.reserve(room * run_bytes(level), "a frequent suffix's runs", "allow more")
         sampled = room if level.has_samples else 0
         out = Runs(
             np.empty(room, level.trie.symbols.dtype),
             *(np.empty(size, np.int64) for size in (room, sampled, sampled)),
         )
-        unhinted = np.empty(len(suffixes), np.int64)
+        scratch = _Scratch(np.empty(len(suffixes), np.int64), plans, heap)
         done, count, wanted_runs, wanted_heap = _emit(
-            level, Suffixes(suffixes, payloads), unhinted, heap, out, sizes
+            level, Suffixes(suffixes, payloads), scratch, out, sizes
         )
         out = out.slice(0, count)
-        blocks.append(out if 2 * count > room else Runs(*map(np.copy, out)))
+        del scratch
+        out = out if 2 * count > room else Runs(*map(np.copy, out))
+        yield out
         suffixes, sizes = suffixes[done:], sizes[done:]
         room = len(suffixes) + wanted_runs
         if wanted_heap > len(heap):
             heap = np.empty((2 * wanted_heap, 3), np.int64)
-    return blocks
+
+
+def run_bytes(level: Level) -> int:
+    return level.trie.symbols.itemsize + 8 + 16 * level.has_samples
 
 
 @inline
@@ -179,27 +202,68 @@ def _list_unhinted(suffixes: Ints, unhinted: Ints) -> int:
     return count
 
 
-@inline
-def _look_ahead(level: Level, suffixes: Ints, unhinted: Ints, turn: int) -> None:
-    trie = level.trie
-    if turn + 2 * _AHEAD < len(unhinted):
-        far, near = suffixes[unhinted[turn + 2 * _AHEAD]], suffixes[unhinted[turn + _AHEAD]]
-        prefetch(trie.sampled_phrases, far >> trie.spacing)
-        prefetch_symbol(trie.symbols, far - 1)
+@subroutine
+def _plan(level: Level, suffixes: Ints, unhinted: Ints, plans: Ints) -> None:
+    """Find the phrases of some suffixes, and prefetch what emitting them reads.
+
+    Each loop takes one step for all of them, so that their cache misses overlap.
+    """
+    trie, lists = level.trie, level.lists
+    for index in unhinted:
+        position = suffixes[np.uint64(index)]
+        prefetch(trie.sampled_phrases, position >> trie.spacing)
+        prefetch_symbol(trie.symbols, position - 1)
         if len(level.distances):
-            prefetch(level.distances, far)
-        phrase = signed(trie.sampled_phrases[near >> trie.spacing])
+            prefetch(level.distances, position)
+    for index in unhinted:
+        position = suffixes[np.uint64(index)]
+        phrase = signed(trie.sampled_phrases[np.uint64(position >> trie.spacing)])
         prefetch(trie.phrases, phrase)
-        prefetch(trie.phrases, phrase + 2)
-        if len(level.lists.first):
-            prefetch(level.lists.extents, phrase)
-            prefetch(level.lists.extents, phrase + 1)
-            prefetch(level.lists.outermost, phrase + 1)
+        prefetch(trie.phrases, phrase + 3)
+    hard = np.uint64(0)  # suffixes that read the parse's BWT
+    for turn in range(np.uint64(len(unhinted))):
+        position = suffixes[np.uint64(unhinted[turn])]
+        plans[turn, _LOW] = phrase = phrase_at(trie, position)
+        plans[turn, _HIGH], branches = sharing(trie, phrase, position)
+        is_whole = position == trie.phrases[np.uint64(phrase)].start
+        plans[turn, _KIND] = _WHOLE if is_whole else _BRANCHING if branches else _UNIFORM
+        if len(lists.first):
+            prefetch(lists.extents, phrase)
+            prefetch(lists.extents, phrase + 1)
+            prefetch(lists.outermost, phrase + 1)
+    for turn in range(np.uint64(len(unhinted))):
+        plans[hard, _HARD] = turn
+        hard += np.uint64(plans[turn, _KIND] != _UNIFORM)
+    for slot in range(hard):
+        phrase = plans[np.uint64(plans[slot, _HARD]), _LOW]
+        prefetch(lists.own_row, phrase)
+        prefetch(lists.own_run, phrase)
+        prefetch(lists.list_starts, phrase)
+    for slot in range(hard):
+        phrase = plans[np.uint64(plans[slot, _HARD]), _LOW]
+        prefetch(lists.runs, lists.list_starts[np.uint64(phrase)])
+        prefetch(lists.closing, lists.own_run[np.uint64(phrase)])
+        _prefetch_run(lists, lists.own_run[np.uint64(phrase)])
+    for slot in range(hard):
+        own = np.uint64(plans[slot, _HARD])
+        if plans[own, _KIND] == _BRANCHING:
+            _prefetch_merge(level, plans[own, _LOW], plans[own, _HIGH], suffixes[unhinted[own]])
+
+
+@inline
+def _prefetch_merge(level: Level, low: int, high: int, position: int) -> None:
+    lists, phrases = level.lists, level.trie.phrases
+    length = phrases[low + 1].start - position
+    for phrase in range(low + 1, min(high, low + _PREFETCHED)):
+        prefetch_symbol(level.trie.symbols, phrases[np.uint64(phrase + 1)].start - length - 1)
+    begin = signed(lists.list_starts[low])
+    for cursor in range(begin, min(signed(lists.list_starts[high]), begin + _PREFETCHED)):
+        _prefetch_run(lists, lists.runs[np.uint64(cursor)])
 
 
 @kernel
 def _emit(
-    level: Level, ordered: Suffixes, unhinted: Ints, heap: Ints, out: Runs, sizes: Ints
+    level: Level, ordered: Suffixes, scratch: _Scratch, out: Runs, sizes: Ints
 ) -> tuple[int, int, int, int]:
     """Append runs while they fit. Returns the suffixes done, the runs, and what the next needs.
 
@@ -208,40 +272,36 @@ def _emit(
     """
     trie, lists, phrases = level.trie, level.lists, level.trie.phrases
     (suffixes, payloads), count, done = ordered, signed(0), signed(0)
+    unhinted, plans, heap = scratch
     unhinted = unhinted[: _list_unhinted(suffixes, unhinted)]
     for turn, index in enumerate(unhinted):
-        _look_ahead(level, suffixes, unhinted, turn)
+        plan = np.uint64(turn) % np.uint64(_AT_ONCE)
+        if not plan:
+            _plan(level, suffixes, unhinted[turn : turn + _AT_ONCE], plans)
         if done < index:
             count = _emit_hinted(suffixes[done:index], payloads, out, count)
         position, done = suffixes[index], index + 1
-        phrase = phrase_at(trie, position)
-        end = phrases[phrase + 1].start
+        phrase, high, kind = plans[plan, _LOW], plans[plan, _HIGH], plans[plan, _KIND]
         spare = len(out.symbols) - count - (len(suffixes) - index - 1)
-        high, branches = sharing(trie, phrase, position)
         frequency = phrases[high].before - phrases[phrase].before
         if len(sizes):
             sizes[index] = frequency
 
-        if position == phrases[phrase].start:
-            top = lists.own_row[phrase]
-            run = piece_at(lists.rows, top)
-            bottom = top + frequency
+        if kind == _WHOLE:
+            run, bottom = signed(lists.own_run[phrase]), lists.own_row[phrase] + frequency
             most = frequency if frequency <= spare else piece_at(lists.rows, bottom) - run + 1
             if most > spare:
                 return index, count, most, 0
             count = _emit_phrase(level, phrase, run, out, count)
-            continue
-
-        if branches:
+        elif kind == _BRANCHING:
             most = lists.list_starts[high] - lists.list_starts[phrase]
             if most > spare or high - phrase > len(heap):
                 return index, count, most, high - phrase
             count = _emit_merged(level, phrase, high, position, heap, out, count)
-            continue
-
-        count, is_new = _append(out, count, symbol_at(trie.symbols, position - 1), frequency)
-        if len(out.first):
-            first, last = outer_samples(phrases, lists, phrase, high)
-            distance = distance_of(level, position, end)
-            _sample(level, out, count, is_new, first - distance, last - distance)
+        else:
+            count, is_new = _append(out, count, symbol_at(trie.symbols, position - 1), frequency)
+            if len(out.first):
+                first, last = outer_samples(phrases, lists, phrase, high)
+                distance = distance_of(level, position, phrases[phrase + 1].start)
+                _sample(level, out, count, is_new, first - distance, last - distance)
     return len(suffixes), _emit_hinted(suffixes[done:], payloads, out, count), 0, 0

@@ -1,7 +1,9 @@
 """One pass over the dictionary, which writes the keys of some buckets.
 
-Every pass runs these loops over the whole dictionary, so they have few branches: suffixes of plain
-phrases are listed by their prefixes, then sifted, and then entered, many at a time.
+Every pass runs these loops over the whole dictionary. So suffixes go through them a few hundred
+at a time, in short loops with few branches, whose steps do not wait for each other: they are
+listed by their first four bases, sifted, given keys, and entered. Those that start with anything
+else, or lie in phrases that vector code does not read, are listed one by one.
 """
 
 from typing import NamedTuple
@@ -9,25 +11,26 @@ from typing import NamedTuple
 import numpy as np
 
 from pfp._base.types import Ints
-from pfp._bwt.bases import CODE_BITS, code_of_bases, starting_with
-from pfp._bwt.hints import HINT_SHIFT, MOST_HINT_BITS, SYMBOL_BITS, make_hint
+from pfp._bwt.bases import CODE_BITS, are_bases, code_of_bases, others_among, starting_with
+from pfp._bwt.hints import HINT_SHIFT, MOST_HINT_BITS, PAYLOAD_WORDS, SYMBOL_BITS, make_hint
 from pfp._bwt.inverted import outer_samples
-from pfp._bwt.keys import KEPT_BITS, Keys, code_of, prepend
+from pfp._bwt.keys import KEPT_BITS, Keys, code_of, code_of_dna, prepend
 from pfp._bwt.level import Level, wrapped
 from pfp._bwt.trie import Trie, owned_end, phrase_at, sharing
 from pfp._bwt.vectors import PREFIX, VECTOR
 from pfp._kernels.intrinsics import count_ones, prefetch, signed, trailing_zeros
 from pfp._kernels.jit import inline, kernel, subroutine
-from pfp._kernels.symbols import symbol_at
+from pfp._kernels.symbols import prefetch_symbol, symbol_at
 
-_LENGTH_BITS = 64 - CODE_BITS
+_LENGTH_BITS = 16
 _LENGTH = (1 << _LENGTH_BITS) - 1
+_NO_BUCKET = 1 << CODE_BITS  # a code beyond all others
 _AT_ONCE = 256  # suffixes; their symbols are still in the first cache when they are entered
-_UNROLLED = 4
+_UNROLLED, _AHEAD = 4, 4
 
 
 class Pass(NamedTuple):
-    """One thread's part in filling buckets `low` to `high`."""
+    """One task's part in filling buckets `low` to `high`."""
 
     low: int
     high: int
@@ -36,50 +39,110 @@ class Pass(NamedTuple):
     words: int  # of each
 
 
-def fill_buckets(level: Level, keys: Keys, low: int, high: int, target: Pass) -> None:
-    """Write the keys of the short suffixes that phrases `low` to `high` own to their buckets."""
-    others = keys.others[slice(*np.searchsorted(keys.others, [low, high]))]
-    _fill_others(level, keys, others, target, np.empty(keys.longest + 1, np.int64))
-    if len(others) < high - low:
-        _fill_plain(level, keys, low, high, target, np.empty(_AT_ONCE + 2 * VECTOR, np.int64))
+class Share(NamedTuple):
+    """Consecutive phrases, whose short suffixes one task fills in."""
+
+    scanned: Ints  # rows of begin and end: the positions that vector code lists
+    others: Ints  # the phrases that are not plain
+
+
+class _Batch(NamedTuple):
+    suffixes: Ints  # each as its phrase and its length
+    codes: Ints
+    entries: Ints  # as in `Pass.out`
+
+
+def share_of(trie: Trie, keys: Keys, low: int, high: int, long: Ints) -> Share:
+    """Phrases `low` to `high`, once their buckets are counted. `long` lists the long phrases."""
+    starts, stop = trie.phrases["start"], max(min(high, keys.scanned), low)
+    long = long[(low <= long) & (long < stop)]
+    begins = np.append(starts[low], starts[long + 1] - keys.longest)
+    ends = np.append(starts[long], starts[stop])
+    others = np.flatnonzero(~keys.is_plain[low:high]) + low
+    return Share(np.column_stack((begins, ends)).astype(np.int64), others)
+
+
+def fill_buckets(level: Level, keys: Keys, share: Share, target: Pass) -> None:
+    """Write the keys of the short suffixes that a share's phrases own to their buckets."""
+    room = _AT_ONCE + 2 * VECTOR + keys.longest
+    batch = _Batch(*(np.empty(size * room, np.int64) for size in (1, 1, PAYLOAD_WORDS)))
+    _fill(level, keys, share, target, batch)
 
 
 @kernel
-def _fill_others(level: Level, keys: Keys, phrases: Ints, target: Pass, coded: Ints) -> None:
-    for phrase in phrases:
-        for entry in coded[: _list_any(level.trie, keys, signed(phrase), target, coded)]:
-            code = signed(np.uint64(entry) >> np.uint64(_LENGTH_BITS))
-            _enter(level, keys, signed(phrase), entry & _LENGTH, code, target)
-
-
-@kernel
-def _fill_plain(level: Level, keys: Keys, low: int, high: int, target: Pass, listed: Ints) -> None:
-    trie = level.trie
-    while not keys.is_plain[high - 1]:  # vector code must not read the last symbols
-        high -= 1
-    at, end = signed(trie.phrases[low].start), signed(trie.phrases[high].start)
-    while at < end:
-        at, count = _list_by_prefix(trie, keys, at, end, target, listed)
-        for entry in listed[: _sift(level, keys, listed[:count])]:
-            phrase, length = entry >> _LENGTH_BITS, entry & _LENGTH
-            code = code_of_bases(trie.symbols, trie.phrases[np.uint64(phrase + 1)].start - length)
-            _enter(level, keys, phrase, length, code & -1 << max(CODE_BITS - 2 * length, 0), target)
+def _fill(level: Level, keys: Keys, share: Share, target: Pass, batch: _Batch) -> None:
+    trie, count = level.trie, signed(0)
+    for turn in range(len(share.others)):
+        _look_ahead(trie, share.others, turn)
+        phrase = share.others[turn]
+        if phrase < keys.scanned:
+            count = _list_unscanned(trie, keys, phrase, target, batch, count)
+        else:
+            count = _list_any(trie, keys, phrase, target, batch, count)
+        if count >= _AT_ONCE or turn + 1 == len(share.others):
+            _enter(level, keys, target, batch, count)
+            count = 0
+    for row in range(len(share.scanned)):
+        at, end = share.scanned[row, 0], share.scanned[row, 1]
+        while at < end:
+            at, count = _list_by_prefix(trie, keys, at, end, target, batch.suffixes)
+            count = _sift(level, keys, batch.suffixes, count)
+            _encode(trie, keys, batch, count)
+            _enter(level, keys, target, batch, count)
 
 
 @inline
-def _list_any(trie: Trie, keys: Keys, phrase: int, target: Pass, coded: Ints) -> int:
-    """List the pass's suffixes of any phrase, each as its code and its length."""
-    end = trie.phrases[phrase + 1].start
-    start = max(trie.phrases[phrase].start, end - keys.longest)
-    owned = max(owned_end(trie, phrase), start)
-    shift = np.uint64(CODE_BITS - keys.bucket_bits)
-    lowest, span = np.uint64(target.low) << shift, np.uint64(target.high - target.low) << shift
-    code, count = code_of(keys, trie.symbols, owned, end), np.uint64(0)
-    for length in range(end - owned + 1, end - start + 1):
+def _look_ahead(trie: Trie, phrases: Ints, turn: int) -> None:
+    if turn + 2 * _AHEAD < len(phrases):
+        prefetch(trie.phrases, phrases[turn + 2 * _AHEAD])
+        start = signed(trie.phrases[phrases[turn + _AHEAD]].start)
+        for offset in range(0, 8 * VECTOR, VECTOR):
+            prefetch_symbol(trie.symbols, start + offset)
+
+
+@inline
+def _short_and_owned(trie: Trie, keys: Keys, phrase: int) -> tuple[int, int, int]:
+    """Where such suffixes of a phrase begin to start and stop to, and where they all end."""
+    end = signed(trie.phrases[phrase + 1].start)
+    begin = max(signed(trie.phrases[phrase].start), end - keys.longest)
+    return begin, max(signed(owned_end(trie, phrase)), begin), end
+
+
+@inline
+def _list(keys: Keys, target: Pass, batch: _Batch, count: int, suffix: int, code: np.uint64) -> int:
+    batch.suffixes[np.uint64(count)], batch.codes[np.uint64(count)] = suffix, code
+    bucket = signed(code) >> (CODE_BITS - keys.bucket_bits)
+    return count + signed(np.uint64(bucket - target.low) < np.uint64(target.high - target.low))
+
+
+@inline
+def _list_any(trie: Trie, keys: Keys, phrase: int, target: Pass, batch: _Batch, count: int) -> int:
+    """List the pass's suffixes of any phrase."""
+    begin, stop, end = _short_and_owned(trie, keys, phrase)
+    code = code_of(keys, trie.symbols, stop, end)
+    for length in range(end - stop + 1, end - begin + 1):
         code = prepend(keys, symbol_at(trie.symbols, end - length), code)
-        coded[count] = code << np.uint64(_LENGTH_BITS) | np.uint64(length)
-        count += np.uint64(code - lowest < span)
-    return signed(count)
+        count = _list(keys, target, batch, count, phrase << _LENGTH_BITS | length, code)
+    return count
+
+
+@inline
+def _list_unscanned(
+    trie: Trie, keys: Keys, phrase: int, target: Pass, batch: _Batch, count: int
+) -> int:
+    """List the pass's suffixes of a scanned phrase that do not start with four bases."""
+    at, stop, end = _short_and_owned(trie, keys, phrase)
+    for block in range(at & -VECTOR, stop + PREFIX - 1, VECTOR):
+        others = others_among(trie.symbols, block)
+        while others:
+            other = block + trailing_zeros(others)
+            others &= signed(np.uint64(others) - np.uint64(1))
+            for position in range(max(at, other - PREFIX + 1), min(other + 1, stop)):
+                code, _ = code_of_dna(keys, trie.symbols, position, end)
+                suffix = phrase << _LENGTH_BITS | (end - position)
+                count = _list(keys, target, batch, count, suffix, code)
+            at = max(at, other + 1)
+    return count
 
 
 @subroutine
@@ -107,18 +170,41 @@ def _list_by_prefix(
 
 
 @inline
-def _sift(level: Level, keys: Keys, listed: Ints) -> int:
-    """Keep the short suffixes that plain phrases own, each as its phrase and its length."""
-    trie, count = level.trie, np.uint64(0)
-    for position in listed:
+def _sift(level: Level, keys: Keys, listed: Ints, count: int) -> int:
+    """Keep the positions of owned suffixes, each as its phrase and its length."""
+    trie = level.trie
+    for index in range(np.uint64(count)):
+        position = listed[index]
         phrase = phrase_at(trie, position)
         prefetch(trie.phrases, phrase + 64)
-        prefetch(level.lists.extents, phrase * (len(level.lists.extents) > 0))
         length = trie.phrases[np.uint64(phrase + 1)].start - position
         is_owned = length > max(trie.phrases[np.uint64(phrase)].shared, trie.overlap)
-        listed[count] = phrase << _LENGTH_BITS | length
-        count += np.uint64(is_owned & (length <= keys.longest) & keys.is_plain[np.uint64(phrase)])
-    return signed(count)
+        listed[index] = (phrase << _LENGTH_BITS | length) & -signed(is_owned)
+    kept = np.uint64(0)
+    for index in range(np.uint64(count)):
+        listed[kept] = suffix = listed[index]
+        kept += np.uint64(suffix != 0)
+    return signed(kept)
+
+
+@inline
+def _encode(trie: Trie, keys: Keys, batch: _Batch, count: int) -> None:
+    for index in range(np.uint64(count)):
+        phrase, length = batch.suffixes[index] >> _LENGTH_BITS, batch.suffixes[index] & _LENGTH
+        position = trie.phrases[np.uint64(phrase + 1)].start - length
+        code = code_of_bases(trie.symbols, position) & -1 << max(CODE_BITS - 2 * length, 0)
+        if not keys.is_plain[np.uint64(phrase)]:
+            code = _corrected(trie, keys, position, length, code)
+        batch.codes[index] = code
+
+
+@inline
+def _corrected(trie: Trie, keys: Keys, position: int, length: int, code: int) -> int:
+    """The code of a listed suffix that may hold other symbols than bases."""
+    if are_bases(trie.symbols, position, position + min(length, CODE_BITS // 2)):
+        return code
+    exact, bases = code_of_dna(keys, trie.symbols, position, position + length)
+    return signed(exact) if bases >= PREFIX else _NO_BUCKET  # else `_list_unscanned` has it
 
 
 @inline
@@ -153,19 +239,29 @@ def _payload(level: Level, phrase: int, position: int, length: int) -> tuple[int
     )
 
 
-@inline
-def _enter(level: Level, keys: Keys, phrase: int, length: int, code: int, target: Pass) -> None:
+@subroutine
+def _enter(level: Level, keys: Keys, target: Pass, batch: _Batch, count: int) -> None:
     """The key of a suffix of another pass goes to the spare place."""
-    position = level.trie.phrases[np.uint64(phrase + 1)].start - length
-    hint = _hint(level.trie, keys, phrase, position) if keys.hint_bits else 0
-    kept = code << (_LENGTH_BITS + keys.bucket_bits)
-    kept &= -1 << max(keys.position_bits + keys.hint_bits, 64 - KEPT_BITS)
-    spare = np.uint64(target.high - target.low)
-    bucket = min(np.uint64((code >> (CODE_BITS - keys.bucket_bits)) - target.low), spare)
-    cursor = target.cursors[bucket]
-    prefetch(target.out, cursor + 16)
-    target.out[np.uint64(cursor)] = kept | hint << keys.position_bits | position
-    if target.words > 1:
-        opening, closing = _payload(level, phrase, position, length)
-        target.out[np.uint64(cursor + 1)], target.out[np.uint64(cursor + 2)] = opening, closing
-    target.cursors[bucket] = cursor + target.words * (bucket < spare)
+    trie, (suffixes, codes, entries) = level.trie, batch
+    words, spare = np.uint64(target.words), np.uint64(target.high - target.low)
+    kept = -1 << max(keys.position_bits + keys.hint_bits, 64 - KEPT_BITS)
+    for index in range(np.uint64(count)):
+        phrase, length = suffixes[index] >> _LENGTH_BITS, suffixes[index] & _LENGTH
+        position = trie.phrases[np.uint64(phrase + 1)].start - length
+        hint = _hint(trie, keys, phrase, position) if keys.hint_bits else 0
+        code = codes[index] << (64 - CODE_BITS + keys.bucket_bits) & kept
+        entries[words * index] = code | hint << keys.position_bits | position
+        if words > 1:
+            prefetch(level.lists.extents, phrase + 32)
+            opening, closing = _payload(level, phrase, position, length)
+            entries[words * index + np.uint64(1)] = opening
+            entries[words * index + np.uint64(2)] = closing
+    for index in range(np.uint64(count)):
+        bucket = np.uint64((codes[index] >> (CODE_BITS - keys.bucket_bits)) - target.low)
+        cursor = np.uint64(target.cursors[min(bucket, spare)])
+        target.cursors[min(bucket, spare)] = cursor + words * np.uint64(bucket < spare)
+        prefetch(target.out, signed(cursor) + 16)
+        target.out[cursor] = entries[words * index]
+        if words > 1:
+            for word in range(np.uint64(1), np.uint64(PAYLOAD_WORDS)):
+                target.out[cursor + word] = entries[words * index + word]

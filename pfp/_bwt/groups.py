@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pfp._base.arrays import equal_shares, index_dtype, inverse, translate
+from pfp._base.arrays import equal_shares, index_dtype, inverse
 from pfp._base.types import Ints
 from pfp._bwt import long, suffixes
 from pfp._bwt.hints import Suffixes
@@ -22,21 +22,30 @@ from pfp._kernels.jit import inline, kernel
 from pfp._kernels.strings import SLACK
 from pfp._kernels.symbols import symbol_at
 from pfp._parse.model import Dictionary
+from pfp._parse.moving import renumber
 
 RANK = np.dtype(">u4")
 _AHEAD = 16
 
 
 @contextmanager
-def encoded_as_ranks(groups: Dictionary, ranks: Ints) -> Iterator[Callable[[Ints], None]]:
+def encoded_as_ranks(
+    groups: Dictionary, ranks: Ints, threads: int
+) -> Iterator[Callable[[Ints], None]]:
     """Re-encode the groups in place for a while, since a copy would be the sort's largest array.
 
     Gives the function that turns such symbols back into phrases, also in place.
     """
-    restore = partial(translate, table=inverse(ranks, np.uint32), dtype=RANK)
-    translate(groups.array, ranks.astype(RANK).view(np.uint32))
+    restore = partial(renumber, table=inverse(ranks, np.uint32), threads=threads, dtype=RANK)
+    renumber(groups.array, ranks.astype(RANK).view(np.uint32), threads)
     yield restore
     restore(groups.array)  # not after a failure, when threads may still be reading them
+
+
+def memory_for_long(groups: Dictionary) -> int:
+    chosen = groups.longer_than(long.LONGEST_SHORT // RANK.itemsize)
+    count = int((groups.starts[chosen + 1] - groups.starts[chosen]).sum())
+    return long.memory_to_sort(count, 2 * RANK.itemsize, groups.size)
 
 
 @inline

@@ -1,5 +1,6 @@
 """Inverted lists: where each phrase occurs in the BWT of the parse, a run at a time."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -7,10 +8,13 @@ import numpy as np
 from pfp._base.arrays import inverse, offsets_of
 from pfp._base.types import Ints
 from pfp._bwt.trie import Trie
-from pfp._kernels.intrinsics import signed
+from pfp._kernels.intrinsics import prefetch, signed
 from pfp._kernels.jit import inline, kernel
 from pfp._kernels.symbols import symbols_at
 from pfp._model.runs import Runs
+from pfp._system.threads import run_all
+
+_AHEAD = 16
 
 
 class InvertedLists(NamedTuple):
@@ -21,43 +25,68 @@ class InvertedLists(NamedTuple):
     last: Ints  # likewise for its last row
     # By phrase:
     own_row: Ints  # the first row whose suffix starts with it
+    own_run: Ints  # the run that holds that row
     list_starts: Ints  # its runs are runs[list_starts[i]:list_starts[i + 1]], in order
     runs: Ints
     extents: Ints  # of its own runs; empty without samples
     outermost: Ints  # of the phrases from it to its `skip`, those with the earliest and latest run
 
 
-def invert(parse_bwt: Runs, trie: Trie, ranks: Ints) -> InvertedLists:
+def invert(parse_bwt: Runs, trie: Trie, ranks: Ints, threads: int) -> InvertedLists:
     """Build the lists, and enter the phrases' frequencies into the trie."""
     dtype = trie.phrases["before"].dtype
-    own_row, list_starts = _count(parse_bwt, trie, ranks)
+    closing = symbols_at(trie.symbols, trie.phrases["start"][1:] - (trie.overlap + 1))
     sampled = len(ranks) if len(parse_bwt.first) else 0
     # The first and the last of some runs of the parse's BWT, with the samples at their outer ends.
     extent = [("earliest", dtype), ("latest", dtype), ("first", np.int64), ("last", np.int64)]
-    closing = symbols_at(trie.symbols, trie.phrases["start"][1:] - (trie.overlap + 1))
+    list_starts, alphabetical, rows, closing = run_all(
+        [
+            partial(_count, parse_bwt, trie),
+            partial(inverse, ranks, np.uint32),
+            partial(offsets_of, parse_bwt.lengths, dtype),
+            partial(closing.__getitem__, parse_bwt.symbols),
+        ],
+        threads,
+    )
     lists = InvertedLists(
-        rows=offsets_of(parse_bwt.lengths, dtype),
-        closing=closing[parse_bwt.symbols],
+        rows=rows,
+        closing=closing,
         first=parse_bwt.first,
         last=parse_bwt.last,
-        own_row=own_row,
+        own_row=np.empty(len(ranks), dtype),
+        own_run=np.empty(len(ranks), dtype),
         list_starts=list_starts,
         runs=np.empty(len(parse_bwt.symbols), dtype),
         extents=np.empty(sampled, extent),
         outermost=np.empty(sampled, [("earliest", np.uint32), ("latest", np.uint32)]),
     )
-    _distribute(parse_bwt.symbols, lists.list_starts.copy(), lists.runs)
-    _find_extents(trie.phrases, lists)
+
+    def fill_lists() -> None:
+        _distribute(parse_bwt.symbols, lists.list_starts.copy(), lists.runs)
+        _find_extents(trie.phrases, lists)
+
+    run_all([fill_lists, partial(_find_own_rows, trie.phrases, alphabetical, lists)], threads)
     return lists
 
 
-def _count(parse_bwt: Runs, trie: Trie, ranks: Ints) -> tuple[Ints, Ints]:
+def _count(parse_bwt: Runs, trie: Trie) -> Ints:
+    """Enter the frequencies, and return where the lists start."""
     dtype = trie.phrases["before"].dtype
-    frequencies, list_lengths = np.zeros((2, len(ranks)), dtype)
+    frequencies, list_lengths = np.zeros((2, len(trie.phrases) - 1), dtype)
     _tally(parse_bwt.symbols, parse_bwt.lengths, frequencies, list_lengths)
     trie.phrases["before"] = offsets_of(frequencies, dtype)
-    own_row = offsets_of(frequencies[inverse(ranks, np.uint32)], dtype)[ranks]
-    return own_row, offsets_of(list_lengths, dtype)
+    return offsets_of(list_lengths, dtype)
+
+
+@kernel
+def _find_own_rows(phrases: Ints, alphabetical: Ints, lists: InvertedLists) -> None:
+    row, run = 0, 0
+    for rank, phrase in enumerate(alphabetical):
+        prefetch(phrases, alphabetical[min(rank + _AHEAD, len(alphabetical) - 1)])
+        while lists.rows[np.uint64(run + 1)] <= row:
+            run += 1
+        lists.own_row[phrase], lists.own_run[phrase] = row, run
+        row += phrases[phrase + 1].before - phrases[phrase].before
 
 
 @kernel

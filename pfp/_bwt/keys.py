@@ -5,13 +5,14 @@ make buckets of like size. In DNA each base takes exactly two bits, and any othe
 code. Then a pass picks its suffixes out of 64 at once, so many passes in little memory are cheap.
 """
 
+from bisect import bisect_right
 from typing import NamedTuple
 
 import numpy as np
 
 from pfp._base.arrays import offsets_of
 from pfp._base.types import Ints
-from pfp._bwt.bases import CODE_BITS, are_bases
+from pfp._bwt.bases import CODE_BITS, READ_BEYOND, are_bases
 from pfp._bwt.hints import MOST_HINT_BITS, SYMBOL_BITS
 from pfp._bwt.trie import Trie, owned_end
 from pfp._bwt.vectors import PREFIX
@@ -34,8 +35,8 @@ class Keys(NamedTuple):
     position_bits: int
     longest: int  # longer suffixes are only counted
     hint_bits: int
-    is_plain: Ints  # by phrase: whether the code is that of DNA and the phrase is all bases
-    others: Ints  # the phrases that are not, once the buckets are counted
+    scanned: int  # vector code reads so many phrases: in DNA all but the last few, else none
+    is_plain: Ints  # by phrase: whether it is scanned and all bases, once the buckets are counted
 
 
 def design_keys(trie: Trie, bucket_size: int, longest: int, *, hints: bool) -> Keys:
@@ -53,6 +54,7 @@ def design_keys(trie: Trie, bucket_size: int, longest: int, *, hints: bool) -> K
     usual = int(np.quantile(before[1::step] - before[:-1:step], 0.9, method="higher"))
     hint_bits = SYMBOL_BITS + max((2 * usual).bit_length(), _LEAST_FREQUENCY_BITS)
     room = max(64 - size.bit_length() - _LEAST_KEPT_BITS, SYMBOL_BITS + _LEAST_FREQUENCY_BITS)
+    scanned = max(bisect_right(starts, size - READ_BEYOND) - 1, 0)
     return Keys(
         lows=lows.astype(np.uint64),
         widths=widths.astype(np.uint64),
@@ -60,8 +62,8 @@ def design_keys(trie: Trie, bucket_size: int, longest: int, *, hints: bool) -> K
         position_bits=size.bit_length(),
         longest=longest,
         hint_bits=min(hint_bits, MOST_HINT_BITS, room) if hints else 0,
-        is_plain=np.full(len(starts) - 1, is_dna and trie.overlap + 1 >= PREFIX),
-        others=np.empty(0, np.int64),
+        scanned=scanned if is_dna and trie.overlap + 1 >= PREFIX else 0,
+        is_plain=np.empty(len(starts) - 1, np.bool_),
     )
 
 
@@ -78,6 +80,19 @@ def code_of(keys: Keys, symbols: Symbols, start: int, end: int) -> np.uint64:
     return code
 
 
+@inline
+def code_of_dna(keys: Keys, symbols: Symbols, start: int, end: int) -> tuple[np.uint64, int]:
+    """Like `code_of` where the code is that of DNA, and how many bases begin it."""
+    code, bases = np.uint64(0), 0
+    while bases < min(end - start, CODE_BITS // 2):
+        symbol = symbol_at(symbols, start + bases)
+        code += keys.lows[symbol] >> np.uint64(2 * bases)
+        if not keys.widths[symbol]:
+            break
+        bases += 1
+    return code, bases
+
+
 @kernel
 def count_buckets(trie: Trie, keys: Keys, low: int, high: int, short: Ints, long: Ints) -> None:
     """Count by bucket the suffixes that phrases `low` to `high` own, and settle `is_plain`."""
@@ -85,12 +100,19 @@ def count_buckets(trie: Trie, keys: Keys, low: int, high: int, short: Ints, long
     for phrase in range(low, high):
         start, end = trie.phrases[phrase].start, trie.phrases[phrase + 1].start
         owned = owned_end(trie, phrase)
-        keys.is_plain[phrase] &= are_bases(trie.symbols, start, end)
+        is_plain = keys.is_plain[phrase] = phrase < keys.scanned and are_bases(
+            trie.symbols, start, end
+        )
         middle = min(max(start, end - keys.longest), owned)
         code = code_of(keys, trie.symbols, owned, end)
-        for position in range(owned - 1, middle - 1, -1):
-            code = prepend(keys, symbol_at(trie.symbols, position), code)
-            short[code >> shift] += 1
+        if is_plain:  # no step waits for a product
+            for position in range(owned - 1, middle - 1, -1):
+                code = keys.lows[symbol_at(trie.symbols, position)] | code >> np.uint64(2)
+                short[code >> shift] += 1
+        else:
+            for position in range(owned - 1, middle - 1, -1):
+                code = prepend(keys, symbol_at(trie.symbols, position), code)
+                short[code >> shift] += 1
         for position in range(middle - 1, start - 1, -1):
             code = prepend(keys, symbol_at(trie.symbols, position), code)
             long[code >> shift] += 1

@@ -16,15 +16,14 @@ from pfp._kernels.intrinsics import copy
 from pfp._kernels.jit import kernel
 from pfp._kernels.strings import POSITION, count_before
 from pfp._kernels.symbols import Symbols
-from pfp._parse.model import Dictionary
 
 LONGEST_SHORT = 4096  # bytes
-_SLICE = 1 << 16
+SLICE = 1 << 16
 
 
 def in_slices(positions: Ints) -> Iterator[Ints]:
-    for begin in range(0, len(positions), _SLICE):
-        yield positions[begin : begin + _SLICE].astype(np.int64)
+    for begin in range(0, len(positions), SLICE):
+        yield positions[begin : begin + SLICE].astype(np.int64)
 
 
 def sort_by_induction(
@@ -62,17 +61,9 @@ def with_long(symbols: Symbols, short: Ints, long: Iterable[Ints]) -> Iterator[I
     yield short
 
 
-def memory_for_long(dictionary: Dictionary) -> int:
-    """The bytes that sorting the long phrases takes: a copy, its order, and scratch."""
-    size, width = dictionary.symbols.itemsize, np.dtype(index_dtype(dictionary.size)).itemsize
-    long = dictionary.longer_than(LONGEST_SHORT // size)
-    return int((dictionary.starts[long + 1] - dictionary.starts[long]).sum()) * (size + width + 2)
-
-
-def sort_long(dictionary: Dictionary, trie: Trie) -> Ints:
-    phrases = dictionary.longer_than(LONGEST_SHORT)
-    long = dictionary.select(phrases)
-    return sort_by_induction(trie, phrases, long.array[: long.size], 256, LONGEST_SHORT)
+def memory_to_sort(count: int, itemsize: int, largest: int) -> int:
+    """The bytes that sorting so many symbols by induction takes: a copy, its order, and scratch."""
+    return count * (itemsize + np.dtype(index_dtype(largest)).itemsize + 4)
 
 
 @kernel

@@ -1,27 +1,26 @@
 """The BWT together with where its rows come from, for files that hold more than its runs."""
 
 from collections.abc import Callable, Iterator
-from itertools import chain
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from pfp._base.arrays import offsets_of
 from pfp._base.types import Ints
-from pfp._bwt.build import SortedParse, text_level
+from pfp._bwt.build import SortedParse, memory_for_level, text_level
 from pfp._bwt.emit import emit
-from pfp._bwt.hints import FREQUENCY_SHIFT
+from pfp._bwt.hints import FREQUENCY_SHIFT, Suffixes
 from pfp._bwt.level import Level
-from pfp._bwt.suffixes import Buckets, Task
+from pfp._bwt.suffixes import Buckets
 from pfp._bwt.trie import Trie, phrase_at, sharing
 from pfp._kernels.jit import kernel
 from pfp._kernels.strings import POSITION
 from pfp._model.runs import Runs, concatenate, maximal
 from pfp._system.memory import MB, Budget
-from pfp._system.threads import ordered_map
 
 Result = TypeVar("Result")
 _THREAD_BYTES = 20 * MB  # for a row range, and the arrays that are derived from it
+_BATCH = 0.5
 
 
 class RowRange(NamedTuple):
@@ -55,30 +54,34 @@ def map_row_ranges(
     budget: Budget,
     share: tuple[int, int],
     row_bytes: float,
+    rows: int | None = None,
 ) -> Iterator[Result]:
     """Apply a function, on the emitting threads, to each row range of a share of the BWT in order.
 
-    Its results are expected to take `row_bytes` a row.
+    Its results are expected to take `row_bytes` a row. If only so many `rows` are wanted, buckets
+    that start later are left out.
     """
+    threads = budget.threads(threads, MB, besides=memory_for_level(parse))
     level = text_level(parse, threads, budget)
     buckets = Buckets(parse.phrases, level, threads, exact=True)
     del parse
+    first_rows = buckets.first_rows()
 
-    def run(job: tuple[Task, int]) -> list[Result]:
-        (task, row), results = job, []
-        for suffixes in (suffixes for suffixes in task() if len(suffixes.entries)):
+    def run(bucket: int, ordered: Iterator[Suffixes]) -> list[Result]:
+        row, results = int(first_rows[bucket]), []
+        for suffixes in (suffixes for suffixes in ordered if len(suffixes.entries)):
             sizes = suffixes.entries >> FREQUENCY_SHIFT
-            runs = concatenate(maximal(emit(level, suffixes, sizes)))
-            rows = offsets_of(sizes) + row
-            results.append(function(RowRange(level, suffixes.entries & POSITION, rows, runs)))
-            row = int(rows[-1])
+            runs = concatenate(maximal(emit(level, suffixes, budget, sizes)))
+            own = offsets_of(sizes) + row
+            results.append(function(RowRange(level, suffixes.entries & POSITION, own, runs)))
+            row = int(own[-1])
         return results
 
-    chosen, rows = buckets.share(*share), buckets.first_rows()
-    needs = np.diff(rows) * row_bytes  # a long run of one symbol makes one bucket far the largest
-    held = int((needs.mean() + _THREAD_BYTES) * (threads + threads // 2 + 1) + needs.max())
-    workspace = budget.workspace(*buckets.workspaces(), threads)
-    left = budget.reserve(held + workspace // 4, "emitting the BWT") - held
-    for tasks in buckets.passes(chosen, min(workspace, left), 0.5):
-        jobs = [(task, int(rows[bucket])) for bucket, task in tasks.items()]
-        yield from chain.from_iterable(ordered_map(run, jobs, threads))
+    needs = np.diff(first_rows) * row_bytes  # a long run of one symbol makes one far the largest
+    each = int(2 * needs.mean()) + _THREAD_BYTES
+    passes = buckets.fit(budget, threads, _BATCH, each=each, besides=int(needs.max()))
+    chosen = buckets.share(*share)
+    if rows is not None:
+        chosen = range(chosen.start, min(chosen.stop, int(first_rows[:-1].searchsorted(rows))))
+    for results in buckets.map(run, chosen, passes):
+        yield from results

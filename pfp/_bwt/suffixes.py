@@ -3,13 +3,15 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import pairwise
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from pfp._base.arrays import equal_shares, offsets_of
 from pfp._base.types import Ints
 from pfp._bwt import long
-from pfp._bwt.filling import Pass, fill_buckets
+from pfp._bwt.filling import Pass, fill_buckets, share_of
+from pfp._bwt.gaps import LongSuffixes
 from pfp._bwt.hints import PAYLOAD_WORDS, Suffixes
 from pfp._bwt.keys import count_buckets, design_keys, weigh_buckets
 from pfp._bwt.level import Level
@@ -17,15 +19,29 @@ from pfp._bwt.ties import FilledBuckets, sort_filled
 from pfp._bwt.vectors import PREFIX
 from pfp._kernels.strings import POSITION
 from pfp._parse.model import Dictionary
-from pfp._system.threads import run_all
+from pfp._system.allocator import release_freed_memory
+from pfp._system.memory import MB, Budget
+from pfp._system.threads import in_rounds, run_all
 
 BUCKET_SIZE = 1 << 16
 # Passes, as a rule and at the most. Those over bases are cheap, and fall just short of a power of
 # two, so that each has room for a whole number of prefixes.
 _PASSES, _PASSES_OVER_BASES = (8, 64), (31, 248)
+_TASKS_A_THREAD = 4  # in a pass, so that few threads wait at its end
+_FEWEST_SHARES = 8
+_FEWEST_IN_A_PASS, _USUAL_WORKSPACE = 1 << 18, 16 * MB
+# What a suffix takes while it is sorted and its runs wait for the consumer: without, with samples.
+_SUFFIX_BYTES = (56, 112)
 _LINE = 8  # entries; no two threads write to one cache line for long
 
+Result = TypeVar("Result")
 Task = Callable[[], Iterator[Suffixes]]  # it can run on any thread
+
+
+class Passes(NamedTuple):
+    workspace: int  # bytes
+    batch: float  # a task has about so many times BUCKET_SIZE short suffixes
+    threads: int
 
 
 class Buckets:
@@ -40,27 +56,52 @@ class Buckets:
         self._level, self._threads, self._exact = level, threads, exact
         trie, self._is_packed = level.trie, dictionary.is_packed
         self._keys = design_keys(trie, BUCKET_SIZE, long.LONGEST_SHORT, hints=not level.has_samples)
-        self._shares = list(pairwise(equal_shares(dictionary.starts, threads)))
-        short, longs = np.zeros((2, threads, 1 << self._keys.bucket_bits), np.int64)
+        count = min(max(threads, _FEWEST_SHARES), dictionary.size // BUCKET_SIZE + 1)
+        self._ranges = list(pairwise(equal_shares(dictionary.starts, count if threads > 1 else 1)))
+        short, longs = np.zeros((2, len(self._ranges), 1 << self._keys.bucket_bits), np.int64)
         counting = [
             partial(count_buckets, trie, self._keys, low, high, short[share], longs[share])
-            for share, (low, high) in enumerate(self._shares)
+            for share, (low, high) in enumerate(self._ranges)
         ]
-        self._long, *_ = run_all([partial(long.sort_long, dictionary, trie), *counting], threads)
-        self._counts = short
+        self._long, *_ = run_all([partial(LongSuffixes, dictionary, trie), *counting], threads)
+        self._before = short.cumsum(axis=0) - short  # by share and bucket: those of earlier shares
         self._short_offsets = offsets_of(short.sum(axis=0))
         self._long_offsets = offsets_of(longs.sum(axis=0))
-        self._keys = self._keys._replace(others=np.flatnonzero(~self._keys.is_plain))
-        self._is_dna = 2 * len(self._keys.others) < len(dictionary)
+        self._listed_offsets = self._long.listed_before(self._long_offsets)
+        long_phrases = dictionary.longer_than(long.LONGEST_SHORT)
+        self._shares = [share_of(trie, self._keys, *ends, long_phrases) for ends in self._ranges]
+        self._is_dna = self._keys.scanned > 0
         has_payloads = self._is_dna and level.has_samples and level.cycle <= POSITION and not exact
         self._words = PAYLOAD_WORDS if has_payloads else 1
 
-    def workspaces(self) -> tuple[int, int]:
-        """The fewest bytes for a pass, and those for which passes are few enough not to matter."""
+    def fit(
+        self, budget: Budget, threads: int, batch: float, *, each: int = 0, besides: int = 0
+    ) -> Passes:
+        """The threads and the workspace that the budget allows. Threads are given up first.
+
+        The function for `map` takes `each` bytes a thread beyond the runs, and `besides` once.
+        """
         usual, most = _PASSES_OVER_BASES if self._is_dna else _PASSES
         usual *= (1 + self._is_packed) * (1 + (self._words > 1))
-        size = 8 * self._words * int(self._short_offsets[-1])
-        return size // most, size // usual
+        count, word = int(self._short_offsets[-1]), 8 * self._words
+        largest = np.sort(np.diff(self._short_offsets))[::-1][:threads].tolist()
+        least = word * max(count // most, largest[0], min(count, _FEWEST_IN_A_PASS))
+        wanted = max(word * count // usual, _USUAL_WORKSPACE, least)
+
+        task = min(int(batch * BUCKET_SIZE), count) + min(long.SLICE, int(self._long_offsets[-1]))
+        suffix = _SUFFIX_BYTES[self._level.has_samples]
+
+        def buffers(threads: int) -> int:
+            return besides + threads * (each + task * suffix) + sum(largest[:threads]) * suffix
+
+        release_freed_memory()
+        left = budget.reserve(buffers(1) + least, "sorting the dictionary")
+        kept = min(wanted, (left - buffers(1) + least) // 2)
+        while threads > 1 and buffers(threads) + kept > budget.left(threads):
+            threads -= 1 + threads // 16
+        busy = word * _TASKS_A_THREAD * (threads - 1) * task
+        left = budget.left(threads) - buffers(threads)
+        return Passes(max(min(max(wanted, busy), left), least), batch, threads)
 
     def share(self, number: int, count: int) -> range:
         """The `number`-th, from 1, of `count` ranges of buckets with about equal work."""
@@ -69,31 +110,45 @@ class Buckets:
 
     def first_rows(self) -> Ints:
         """The row of the BWT at which each bucket starts."""
-        rows = np.zeros_like(self._counts)
+        rows = np.zeros_like(self._before)
         weighing = [
             partial(weigh_buckets, self._level.trie, self._keys, low, high, rows[share])
-            for share, (low, high) in enumerate(self._shares)
+            for share, (low, high) in enumerate(self._ranges)
         ]
         run_all(weighing, self._threads)
         return offsets_of(rows.sum(axis=0))
 
-    def passes(self, buckets: range, workspace: int, batch: float) -> Iterator[dict[int, Task]]:
-        """Tasks in order, by their first buckets. Those of a pass must be done before the next.
-
-        A task has about `batch` times BUCKET_SIZE short suffixes.
-        """
+    def map(
+        self,
+        function: Callable[[int, Iterator[Suffixes]], Result],
+        buckets: range,
+        passes: Passes,
+    ) -> Iterator[Result]:
+        """Apply a function in order to a few buckets: the first's number, and the suffixes."""
+        workspace, batch, threads = passes
         bounds = list(self._bounds(buckets, workspace // (8 * self._words)))
         largest = int(np.diff(self._short_offsets[bounds]).max(initial=0))
-        filled = np.empty((largest + _LINE * self._threads, self._words), np.int64)
-        for low, high in pairwise(bounds):
+        filled = np.empty((largest + _LINE * len(self._shares), self._words), np.int64)
+
+        def apply(first: int, starts: Ints) -> Result:
+            return function(first, self._sorted(filled, starts, first))
+
+        def tasks(low: int, high: int) -> tuple[list[partial[None]], list[partial[Result]]]:
             starts = self._short_offsets[low : high + 1] - self._short_offsets[low]
-            self._fill(low, high, starts, filled)
-            count = int(starts[-1] / (batch * BUCKET_SIZE)) // self._threads + 1
-            cuts = np.unique(equal_shares(starts, count * self._threads)).tolist()
-            yield {
-                low + begin: partial(self._sorted, filled, starts[begin : end + 1], low + begin)
-                for begin, end in pairwise(cuts)
-            }
+            count = int(starts[-1] / (batch * BUCKET_SIZE)) + 1
+            cuts = np.unique(equal_shares(starts, count)).tolist()
+            return (
+                [
+                    partial(self._fill, share, low, high, filled)
+                    for share in range(len(self._shares))
+                ],
+                [
+                    partial(apply, low + begin, starts[begin : end + 1])
+                    for begin, end in pairwise(cuts)
+                ],
+            )
+
+        return in_rounds((tasks(low, high) for low, high in pairwise(bounds)), threads)
 
     def _bounds(self, buckets: range, room: int) -> Iterator[int]:
         """A pass looks at all suffixes with the prefixes of its own, so it ends with a prefix."""
@@ -107,19 +162,22 @@ class Buckets:
             low = even if is_worth_it and high < buckets.stop else high
         yield buckets.stop
 
-    def _fill(self, low: int, high: int, starts: Ints, filled: Ints) -> None:
-        tasks = []
-        for share, phrases in enumerate(self._shares):
-            firsts = starts[:-1] + self._counts[:share, low:high].sum(axis=0)
-            cursors = np.append(firsts, len(filled) - 1 - _LINE * share) * self._words
-            target = Pass(low, high, cursors, filled.ravel(), self._words)
-            tasks.append(partial(fill_buckets, self._level, self._keys, *phrases, target))
-        run_all(tasks, self._threads)
+    def _fill(self, share: int, low: int, high: int, filled: Ints) -> None:
+        cursors = self._short_offsets[low : high + 1] - self._short_offsets[low]
+        cursors[:-1] += self._before[share, low:high]
+        cursors[-1] = len(filled) - 1 - _LINE * share
+        target = Pass(low, high, cursors * self._words, filled.ravel(), self._words)
+        fill_buckets(self._level, self._keys, self._shares[share], target)
 
     def _sorted(self, filled: Ints, starts: Ints, first: int) -> Iterator[Suffixes]:
         symbols, own = self._level.trie.symbols, filled[starts[0] : starts[-1]]
-        long_starts = self._long_offsets[first : first + len(starts)]
-        buckets = FilledBuckets(own, starts - starts[0], self._long, long_starts)
-        short, payloads = sort_filled(symbols, self._keys, buckets, exact=self._exact)
-        parts = long.in_slices(self._long[long_starts[0] : long_starts[-1]])
+        listed = self._listed_offsets[first : first + len(starts)]
+        begin, end = (
+            int(self._long_offsets[first]),
+            int(self._long_offsets[first + len(starts) - 1]),
+        )
+        has_deep = end - begin > int(listed[-1] - listed[0])
+        buckets = FilledBuckets(own, starts - starts[0], self._long.listed, listed)
+        short, payloads = sort_filled(symbols, self._keys, buckets, exact=self._exact or has_deep)
+        parts = self._long.slices(begin, end) if begin < end else ()
         return (Suffixes(entries, payloads) for entries in long.with_long(symbols, short, parts))

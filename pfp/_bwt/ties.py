@@ -4,17 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._base.types import Ints
+from pfp._base.types import Bytes, Ints
 from pfp._bwt.hints import (
     HINT_SHIFT,
     MOST_HINT_BITS,
+    NO_PAYLOADS,
     PAYLOAD_WORDS,
     Suffixes,
     hinted_frequency,
     hinted_symbol,
 )
 from pfp._bwt.keys import KEPT_BITS, Keys
-from pfp._kernels.intrinsics import prefetch, signed
+from pfp._kernels.intrinsics import find_byte, prefetch, signed
 from pfp._kernels.jit import kernel, subroutine
 from pfp._kernels.strings import (
     POSITION,
@@ -41,7 +42,7 @@ class FilledBuckets(NamedTuple):
 
 
 def sort_filled(symbols: Symbols, keys: Keys, buckets: FilledBuckets, *, exact: bool) -> Suffixes:
-    """The short suffixes in order. Keys are turned into them in place.
+    """The short suffixes in order, in memory of their own.
 
     Unless the order is to be `exact`, neighbours whose hints name one symbol may stay out of it,
     since that changes no run, if none of the long suffixes might belong between them.
@@ -49,10 +50,11 @@ def sort_filled(symbols: Symbols, keys: Keys, buckets: FilledBuckets, *, exact: 
     largest = int(np.diff(buckets.starts).max())
     spare, counts = np.empty(largest, np.int64), np.empty((2, 1 << _DIGIT_BITS), np.uint32)
     count, words = buckets.filled.shape
-    out = Suffixes(buckets.filled.ravel())
-    if words > 1:
-        out = Suffixes(np.empty(count, np.int64), np.empty((count, words - 1), np.int64))
-    _sort_filled(symbols, keys, buckets, exact, out, spare, counts, sort_scratch(largest))
+    payloads = np.empty((count, words - 1), np.int64) if words > 1 else NO_PAYLOADS
+    out = Suffixes(np.empty(count, np.int64), payloads)
+    matters = np.empty(largest, np.uint8)
+    filled, scratch = buckets.filled.ravel(), sort_scratch(largest)
+    _sort_filled(symbols, keys, buckets, filled, exact, out, spare, counts, matters, scratch)
     return out
 
 
@@ -61,25 +63,28 @@ def _sort_filled(
     symbols: Symbols,
     keys: Keys,
     buckets: FilledBuckets,
+    filled: Ints,
     exact: bool,
     out: Suffixes,
     spare: Ints,
     counts: Ints,
+    matters: Bytes,
     scratch: SortScratch,
 ) -> None:
     for bucket in range(len(buckets.starts) - 1):
         begin, end = buckets.starts[bucket], buckets.starts[bucket + 1]
-        entries = out.entries[begin:end]
+        entries, unsorted = out.entries[begin:end], filled[begin:end]
         if len(out.payloads):
+            unsorted = entries
             for payload in range(begin, end):  # the payload's number stands in for the position
                 out.entries[payload] = (
                     buckets.filled[payload, 0] & -1 << keys.position_bits | payload
                 )
-        _sort_codes(entries, spare[: len(entries)], counts)
+        _sort_codes(unsorted, spare[: len(entries)], entries, counts)
         if keys.hint_bits:
             long = buckets.long[buckets.long_starts[bucket] : buckets.long_starts[bucket + 1]]
             _drop_hints_around(symbols, keys, entries, long)
-        count = _find_ties(entries, keys.position_bits, keys.hint_bits, exact, spare)
+        count = _find_ties(entries, keys, exact, matters, spare)
         if len(out.payloads):
             _gather_payloads(buckets.filled, keys.position_bits, begin, end, out)
         _break_ties(symbols, entries, spare[: 2 * count], scratch)
@@ -116,7 +121,7 @@ def _distribute(source: Ints, target: Ints, cursors: Ints, shift: int) -> None:
 
 
 @subroutine
-def _sort_codes(keys: Ints, spare: Ints, counts: Ints) -> None:
+def _sort_codes(keys: Ints, spare: Ints, out: Ints, counts: Ints) -> None:
     """A radix sort of two passes, within the cache. NumPy's sort is up to ten times slower."""
     counts[:] = 0
     for key in keys:
@@ -124,7 +129,7 @@ def _sort_codes(keys: Ints, spare: Ints, counts: Ints) -> None:
         counts[0, code & np.uint64((1 << _DIGIT_BITS) - 1)] += 1
         counts[1, code >> np.uint64(_DIGIT_BITS)] += 1
     _distribute(keys, spare, counts[0], signed(64 - KEPT_BITS))
-    _distribute(spare, keys, counts[1], signed(64 - _DIGIT_BITS))
+    _distribute(spare, out, counts[1], signed(64 - _DIGIT_BITS))
 
 
 @subroutine
@@ -141,23 +146,31 @@ def _drop_hints_around(symbols: Symbols, keys: Keys, entries: Ints, long: Ints) 
 
 
 @subroutine
-def _find_ties(entries: Ints, position_bits: int, hint_bits: int, exact: bool, tied: Ints) -> int:
+def _find_ties(entries: Ints, keys: Keys, exact: bool, matters: Bytes, tied: Ints) -> int:
     """Strip the codes, and list the ranges of equal ones whose order matters."""
-    count, begin, mixed = 0, 0, False
+    position_bits, code_shift = keys.position_bits, keys.position_bits + keys.hint_bits
+    hints = (1 << keys.hint_bits) - 1
+    for index in range(len(entries) - 1):  # the compiler makes vector code of the first and last
+        entry, following = entries[np.uint64(index)], entries[np.uint64(index + 1)]
+        hint, next_hint = entry >> position_bits & hints, following >> position_bits & hints
+        differ = (hinted_symbol(hint ^ next_hint) != 0) | (hint == 0) | (next_hint == 0)
+        matters[np.uint64(index)] = ((entry ^ following) >> code_shift == 0) & (exact | differ)
+    count, end, pairs = 0, 0, matters[: max(len(entries) - 1, 0)]
+    while end < len(pairs):
+        begin = end = end if pairs[end] else find_byte(pairs, end, 1)
+        if begin < len(pairs):
+            code, end = entries[begin] >> code_shift, begin + 2
+            while begin and entries[np.uint64(begin - 1)] >> code_shift == code:
+                begin -= 1
+            while end < len(entries) and entries[np.uint64(end)] >> code_shift == code:
+                end += 1
+            tied[2 * count], tied[2 * count + 1] = begin, end
+            count += 1
     for index in range(len(entries)):
-        entry = entries[index]
-        following = entries[index + 1] if index + 1 < len(entries) else ~entry
-        hint = (entry >> position_bits) & ((1 << hint_bits) - 1)
-        kept = hint * (hinted_frequency(hint) > 0)
-        entries[index] = kept << HINT_SHIFT | entry & ((1 << position_bits) - 1)
-        difference = (entry ^ following) >> position_bits
-        is_tied = difference >> hint_bits == 0
-        are_alike = (hinted_symbol(difference) == 0) & (hint != 0) & (hint ^ difference != 0)
-        mixed |= is_tied & (exact | ~are_alike)
-        if mixed & ~is_tied:
-            tied[2 * count], tied[2 * count + 1] = begin, index + 1
-            count, mixed = count + 1, False
-        begin += (index + 1 - begin) * signed(~is_tied)
+        entry = entries[np.uint64(index)]
+        hint = entry >> position_bits & hints
+        kept = hint if hinted_frequency(hint) else 0
+        entries[np.uint64(index)] = kept << HINT_SHIFT | entry & ((1 << position_bits) - 1)
     return count
 
 

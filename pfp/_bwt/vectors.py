@@ -37,6 +37,25 @@ def bases_among(_typing: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
+def bits_of_bases(_typing: Any, array: Any, index: Any) -> Any:
+    """The 32 bases from array[index] on as a uint64, the first highest."""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        fours, address = (
+            ir.VectorType(ir.IntType(32), 8),
+            address_of(context, builder, array, arguments[0], arguments[1], 32),
+        )
+        given = builder.load(builder.bitcast(address, fours.as_pointer()), align=1)
+        # Bits 1 and 2 tell the bases apart. The product gathers four in its top byte.
+        codes = builder.xor(builder.lshr(given, fours(1)), builder.lshr(given, fours(2)))
+        gathered = builder.mul(builder.and_(codes, fours(0x03030303)), fours(0x40100401))
+        tops = builder.trunc(builder.lshr(gathered, fours(24)), ir.VectorType(ir.IntType(8), 8))
+        return builder.bswap(builder.bitcast(tops, ir.IntType(64)))
+
+    return types.uint64(array, types.int64), generate
+
+
+@intrinsic
 def prefixes_within(_typing: Any, array: Any, index: Any, low: Any, high: Any) -> Any:
     """Where, from array[index] on, the next four bases as a byte lie from `low` to `high`."""
 

@@ -23,6 +23,7 @@ from pfp._parse.tuning import MODULI, estimated_size, refined
 from pfp._system.memory import Budget
 
 _INDEX = "index r.fa --method simplebwt --reverse-complements --locate -o y.pfi"
+_PRIMER = "GATTACAGATTACAGATTAC"
 _COMMANDS = {
     "build": """
         bwt r.fa -o x.bwt --genome-stats out
@@ -50,8 +51,16 @@ _COMMANDS = {
         mem y.pfi reads -l 1 -p 1 -o out
         filter y.pfi reads mates --matched out --matched out2
         """,
-    "inexact": f"""
+    "sites": f"""
         {_INDEX}
+        search y.pfi primers -k 1 --by genome -o out
+        search y.pfi primers -k 1 --edits --circular -o out
+        pcr y.pfi -F {_PRIMER} -R {_PRIMER} -o out
+        """,
+    "align": f"""
+        {_INDEX}
+        align y.pfi gene.fa --best --paf -o out
+        align y.pfi gene.fa --by genome -o out
         """,
     "verify": f"""
         {_INDEX}
@@ -105,6 +114,8 @@ def _write_inputs() -> str:
     bases = "".join(random.Random(0).choices("ACGT", k=100_000))
     Path("r.fa").write_text(f">contig\n{bases}{'N' * 5000}{bases}\n")
     Path("copies").write_text(f"{bases[:50]}.\n" * 1000)
+    Path("primers").write_text(f"{bases[:20]}\n")
+    Path("gene.fa").write_text(f">gene\n{bases[100:300]}{bases[302:500]}\n")
     for name in ("reads", "mates"):
         Path(name).write_text("@read\nACGT\n+\nIIII\n")
     return bases

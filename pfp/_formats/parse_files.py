@@ -1,5 +1,6 @@
 """Our files of a parse: as it was made, and sorted."""
 
+import mmap
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from math import inf
@@ -19,7 +20,9 @@ from pfp._kernels.symbols import Symbols
 from pfp._model.options import ParseOptions
 from pfp._model.runs import Runs
 from pfp._parse.model import Dictionary, TwoLevelParse
-from pfp._system.memory import Budget
+from pfp._system.memory import MB, Budget
+
+_READING_BYTES = 12 * MB  # a block, as it is stored and decoded
 
 
 def write_parse(stream: BinaryIO, parse: TwoLevelParse, **metadata: Any) -> None:
@@ -41,8 +44,9 @@ def read_options(stored: Stored) -> ParseOptions:
 
 def read_parse(stored: Stored, budget: Budget) -> TwoLevelParse:
     options = read_options(stored)
-    phrases = _read_dictionary(stored, "phrase", np.uint8, options.w, budget.packed_from)
-    groups = _read_dictionary(stored, "group", np.uint32, 1)
+    phrases = _read_dictionary(stored, "phrase", np.uint8, options.w, budget, budget.packed_from)
+    groups = _read_dictionary(stored, "group", np.uint32, 1, budget)
+    _reserve(budget, 4 * (stored.count("sequence") + len(phrases)))
     sequence = stored.array("sequence", np.uint32)
     _require_all_used(stored, groups.array[: groups.size], len(phrases))
     _require_all_used(stored, sequence, len(groups))
@@ -75,9 +79,10 @@ def write_sorted(stream: BinaryIO, parse: SortedParse) -> None:
     writer.finish({**write_catalog(writer, parse.catalog), **settings})
 
 
-def read_sorted(stored: Stored) -> SortedParse:
+def read_sorted(stored: Stored, budget: Budget) -> SortedParse:
     with stored.decoding():
-        phrases = _read_dictionary(stored, "phrase", np.uint8, int(stored.metadata["w"]))
+        phrases = _read_dictionary(stored, "phrase", np.uint8, int(stored.metadata["w"]), budget)
+    _reserve(budget, 8 * sum(map(stored.count, Runs._fields)))
     counts = (stored.array(name, np.int64) for name in Runs._fields[1:])
     bwt = Runs(stored.array("symbols", np.uint32), *counts)
     _require_all_used(stored, bwt.symbols, len(phrases))
@@ -94,18 +99,28 @@ def _write_dictionary(writer: Writer, name: str, dictionary: Dictionary) -> None
 
 
 def _read_dictionary(
-    stored: Stored, name: str, dtype: type[np.integer], overlap: int, packed_from: float = inf
+    stored: Stored,
+    name: str,
+    dtype: type[np.integer],
+    overlap: int,
+    budget: Budget,
+    packed_from: float = inf,
 ) -> Dictionary:
     symbols: Symbols
+    budget.reserve_for_kernels()
     if stored.has(f"{name}_table"):
         symbols = _as_if_writable(stored.table(f"{name}_table", dtype))
         size = len(symbols) - SLACK
+        _reserve(budget, size)
+        symbols[:: mmap.PAGESIZE].max(initial=0)  # so that its pages count from now on
     else:
         size, blocks = stored.count(f"{name}_symbols"), stored.blocks(f"{name}_symbols", dtype)
         if size and size >= packed_from and packs_well(first := next(blocks)):
-            symbols = _packed(chain([first], blocks), size)
+            symbols = _packed(chain([first], blocks), size, budget)
         else:
+            _reserve(budget, size * np.dtype(dtype).itemsize)
             symbols = stored.array(f"{name}_symbols", dtype, spare=SLACK)
+    _reserve(budget, 16 * stored.count(f"{name}_lengths"))
     lengths = stored.array(f"{name}_lengths", np.int64)
     dictionary = Dictionary(symbols, offsets_of(lengths), overlap)
     fits = len(lengths) and 0 < overlap < lengths.min() and lengths.max() <= size
@@ -113,11 +128,16 @@ def _read_dictionary(
     return dictionary
 
 
-def _packed(blocks: Iterable[Bytes], size: int) -> Packed:
+def _packed(blocks: Iterable[Bytes], size: int, budget: Budget) -> Packed:
     packed, used = Packed.empty(size), 0
     for block in blocks:
+        _reserve(budget, (size - used) // 4 + packed.pool_bytes)
         packed, used = packed.extended(used, block), used + len(block)
     return packed
+
+
+def _reserve(budget: Budget, size: int) -> None:
+    budget.reserve(size + _READING_BYTES, "reading the parse", "allow more")
 
 
 def _as_if_writable(table: Ints) -> Ints:

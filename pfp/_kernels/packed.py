@@ -1,7 +1,8 @@
 """DNA at two bits a base, with other symbols kept exactly.
 
 Every symbol has two bits in `bases`, which are right where it is A, C, G or T. A page that holds
-anything else is *mixed*, and has a copy in `pool`, a byte a symbol.
+anything else is *mixed*, and has a copy in `pool`, a byte a symbol. Pages that repeat one
+symbol, as those within a gap of Ns do, share a single copy.
 """
 
 from typing import NamedTuple
@@ -9,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pfp._base.types import Bytes, Ints
-from pfp._kernels.intrinsics import copy, load_word, signed, store_word
+from pfp._kernels.intrinsics import copy, equal, load_word, signed, store_word
 from pfp._kernels.jit import inline, kernel, subroutine
+from pfp._system.memory import grown_length
 
 PAGE_BITS = 10  # at least 7
 _SPARE = 512  # symbols that vector code may read beyond the last
@@ -26,14 +28,16 @@ class Packed(NamedTuple):
     is_mixed: Bytes  # a bit a page, so that it stays in the cache
     places: Ints  # by mixed page: its place in the pool, which starts with a page of zeros
     pool: Bytes
-    pooled: Ints  # one number: the pages of the pool in use
+    pooled: (
+        Ints  # the pages of the pool in use, then by symbol the place of the page that repeats it
+    )
     page_bits: int
 
     @classmethod
     def empty(cls, expected: int = 0) -> "Packed":
         bases, places = np.zeros((expected + _SPARE) // 32, np.uint64), np.zeros(0, np.int64)
-        nothing = np.zeros(0, np.uint8)
-        return cls(bases, nothing, places, nothing, np.ones(1, np.int64), PAGE_BITS).with_room(0, 0)
+        nothing, pooled = np.zeros(0, np.uint8), np.array([1] + [0] * 256, np.int64)
+        return cls(bases, nothing, places, nothing, pooled, PAGE_BITS).with_room(0, 0)
 
     @property
     def dtype(self) -> np.dtype[np.uint8]:
@@ -43,9 +47,13 @@ class Packed(NamedTuple):
     def itemsize(self) -> int:
         return 1
 
+    @property
+    def pool_bytes(self) -> int:
+        return int(self.pooled[0]) << self.page_bits
+
     def with_room(self, used: int, more: int) -> "Packed":
         """These symbols, with room for so many more of any kind. Unused room costs no memory."""
-        size, pooled = used + more + _SPARE, int(self.pooled[0]) << self.page_bits
+        size, pooled = used + more + _SPARE, self.pool_bytes
         pages = (size >> self.page_bits) + 1
         return self._replace(
             bases=_grown(self.bases, used // 32 + 1, size // 32),
@@ -63,17 +71,28 @@ class Packed(NamedTuple):
 def _grown(array: Ints, used: int, needed: int) -> Ints:
     if needed <= len(array):
         return array
-    larger = np.zeros(max(needed, 4 * len(array)), array.dtype)
+    larger = np.zeros(grown_length(len(array), needed, array.itemsize), array.dtype)
     larger[: min(used, len(array))] = array[:used]
     return larger
 
 
 def packs_well(symbols: Bytes) -> bool:
-    """Whether most pages hold bases alone."""
+    """Whether most pages hold bases alone, or repeat one symbol."""
+    pages = _sampled_pages(symbols)
+    mixed = sum(bool(page.translate(None, b"ACGT") and page.strip(page[:1])) for page in pages)
+    return 2 * mixed < len(pages)
+
+
+def symbols_in_gaps(symbols: Bytes) -> int:
+    """About how many lie in pages that repeat one symbol."""
+    pages = _sampled_pages(symbols)
+    return len(symbols) * sum(not page.strip(page[:1]) for page in pages) // max(len(pages), 1)
+
+
+def _sampled_pages(symbols: Bytes) -> list[bytes]:
     size = 1 << PAGE_BITS
     starts = range(0, len(symbols), max(len(symbols) // _SAMPLED_PAGES, size))
-    mixed = sum(bool(symbols[at : at + size].tobytes().translate(None, b"ACGT")) for at in starts)
-    return 2 * mixed < len(starts)
+    return [symbols[at : at + size].tobytes() for at in starts]
 
 
 @inline
@@ -113,14 +132,14 @@ def is_pure(text: Packed, start: int, end: int) -> bool:
 
 
 @inline
-def _in_pool(text: Packed, position: int) -> int:
+def in_pool(text: Packed, position: int) -> int:
     return signed(text.places[position >> text.page_bits] + (position & ~(-1 << text.page_bits)))
 
 
 @inline
 def symbol_at(text: Packed, position: int) -> int:
     if is_mixed(text, position):
-        return text.pool[_in_pool(text, position)]
+        return text.pool[in_pool(text, position)]
     bits = text.bases[np.uint64(position >> 5)] >> np.uint64(62 - 2 * (position & 31))
     return _BASES[bits & np.uint64(3)]
 
@@ -135,7 +154,7 @@ def word_at(text: Packed, position: int) -> np.uint64:
 @subroutine
 def _mixed_word(text: Packed, position: int) -> np.uint64:
     if position >> text.page_bits == (position + 7) >> text.page_bits:
-        return load_word(text.pool, _in_pool(text, position))
+        return load_word(text.pool, in_pool(text, position))
     word = np.uint64(0)
     for offset in range(8):
         word |= np.uint64(symbol_at(text, position + offset)) << np.uint64(8 * offset)
@@ -186,11 +205,17 @@ def pack(text: Packed, at: int, source: Bytes, start: int, count: int) -> None:
         first = page << text.page_bits
         taken = min(count, first + (1 << text.page_bits) - at)
         if not _add_bases(text, at, source, start, taken) and not is_mixed(text, at):
-            place = text.pooled[0] << text.page_bits
-            unpack(text, first, at - first, text.pool, place)
+            repeats = taken >> text.page_bits and equal(source, start, source, start + 1, taken - 1)
+            place = text.pooled[1 + source[start]] if repeats else 0
+            if not place:
+                place = text.pooled[0] << text.page_bits
+                text.pooled[0] += 1
+                unpack(text, first, at - first, text.pool, place)
+                copy(text.pool, place + at - first, source, start, taken)
+                if repeats:
+                    text.pooled[1 + source[start]] = place
             text.places[page] = place
             text.is_mixed[page >> 3] |= 1 << (page & 7)
-            text.pooled[0] += 1
-        if is_mixed(text, at):
-            copy(text.pool, _in_pool(text, at), source, start, taken)
+        elif is_mixed(text, at):
+            copy(text.pool, in_pool(text, at), source, start, taken)
         at, start, count = at + taken, start + taken, count - taken

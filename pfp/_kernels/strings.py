@@ -27,28 +27,9 @@ def sort_scratch(count: int) -> SortScratch:
     return SortScratch(np.empty(count, np.uint64), np.empty((count // 2 + 1, 4), np.int64))
 
 
-def sorted_order(text: Symbols, positions: Ints, *, backward: bool = False) -> Ints:
-    """The order of the strings that start at these increasing positions, or end there."""
-    # Each carries the top of its index along, so that a short search finds the rest.
-    shift = max(len(positions).bit_length() - (63 - POSITION.bit_length()), 0)
-    order = np.arange(len(positions)) >> shift << POSITION.bit_length() | positions
-    sort_strings(text, order, sort_scratch(len(positions)), backward)
-    _find_indexes(order, positions.astype(np.int64, copy=False), shift)
-    return order
-
-
-@kernel
-def _find_indexes(order: Ints, positions: Ints, shift: int) -> None:
-    for row, carried in enumerate(order):
-        index = carried // (POSITION + 1) << shift
-        for bit in range(shift - 1, -1, -1):
-            later = min(index + (1 << bit), len(positions) - 1)
-            index = later if positions[later] <= carried & POSITION else index
-        order[row] = index
-
-
 @inline
-def _word(text: Symbols, position: int, depth: int, backward: bool) -> np.uint64:
+def ordering_word(text: Symbols, position: int, depth: int, backward: bool) -> np.uint64:
+    """A string's eight bytes from `depth` on, as a number that compares as they do."""
     position &= POSITION
     if backward:
         return word_at(text, position - depth - 8)
@@ -62,9 +43,11 @@ def _precedes(text: Symbols, left: int, right: int, depth: int, backward: bool) 
         one, other = differing_bases(text, (left & POSITION) + depth, (right & POSITION) + depth)
         if one != other:
             return bool(one < other)
-    while _word(text, left, depth, backward) == _word(text, right, depth, backward):
+    while ordering_word(text, left, depth, backward) == ordering_word(text, right, depth, backward):
         depth += 8
-    return bool(_word(text, left, depth, backward) < _word(text, right, depth, backward))
+    return bool(
+        ordering_word(text, left, depth, backward) < ordering_word(text, right, depth, backward)
+    )
 
 
 @subroutine
@@ -139,7 +122,7 @@ def sort_strings(text: Symbols, positions: Ints, scratch: SortScratch, backward:
             continue
         if not stack[height, 3]:
             for index in range(begin, end):
-                words[index] = _word(text, positions[index], depth, backward)
+                words[index] = ordering_word(text, positions[index], depth, backward)
         random = (random * 6364136223846793005 + 1442695040888963407) & (2**63 - 1)
         pivot = words[begin + (random >> 20) % (end - begin)]
         equal = _move_below(words, positions, begin, end, pivot)

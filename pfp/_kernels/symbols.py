@@ -26,6 +26,13 @@ def plain_symbols(symbols: Symbols, begin: int, end: int) -> Ints:
     return out
 
 
+def bytes_in_memory(symbols: Symbols, count: int) -> int:
+    """What the first so many symbols take."""
+    if isinstance(symbols, Packed):
+        return count // 4 + count // 128 + symbols.pool_bytes
+    return count * symbols.itemsize
+
+
 def symbols_at(symbols: Symbols, positions: Ints) -> Ints:
     if not isinstance(symbols, Packed):
         return symbols[positions]

@@ -1,5 +1,6 @@
 """Parsing a haplotype from its edits: wherever it equals the reference, so do its phrases."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -35,26 +36,63 @@ def parse_reference(text: Strand, trigger: Trigger) -> Reference:
     return Reference(text, cuts, np.full(len(cuts), UNKNOWN, np.uint32))
 
 
-def cut_edited(scanner: Scanner, reference: Reference, record: EditedRecord) -> Piece:
+class Interval(NamedTuple):
+    """What record.reference[start:end] becomes. The record has only the edits within that."""
+
+    record: EditedRecord
+    start: int
+    end: int
+
+    def length(self) -> int:
+        starts, ends, offsets, _ = self.record.edits
+        return self.end - self.start + int(offsets[-1] - offsets[0] - (ends - starts).sum())
+
+
+def intervals_of(record: EditedRecord, longest: int, most_edits: int) -> Iterator[Interval]:
+    """The record in parts of about so many bases and edits, so that a thread holds little."""
+    starts, ends, offsets, alleles = record.edits
+    start, edit, size = 0, 0, len(record.reference)
+    while True:
+        end = min(start + longest, size)
+        stop = int(starts.searchsorted(end)) if end < size else len(starts)
+        if stop > edit + most_edits:
+            stop = edit + most_edits
+            end = int(starts[stop])
+        if stop > edit:
+            end = max(end, int(ends[stop - 1]))
+        edits = Edits(starts[edit:stop], ends[edit:stop], offsets[edit : stop + 1], alleles)
+        yield Interval(record._replace(edits=edits), start, end)
+        if end == size and stop == len(starts):
+            return
+        start, edit = end, stop
+
+
+def cut_edited(scanner: Scanner, reference: Reference, interval: Interval) -> Piece:
     """Like `Scanner.cut` on the edited text, which is written out only around its edits."""
-    trigger, cuts, edits = scanner.trigger, reference.cuts, record.edits
+    trigger, (record, start, end) = scanner.trigger, interval
+    within = slice(*reference.cuts.searchsorted([start, end - trigger.window + 1]))
+    reference = Reference(reference.text, reference.cuts[within], reference.phrases[within])
+    cuts, edits = reference.cuts, record.edits
     cut, edit = _next_intact(cuts, trigger.window, edits, 0, 0)
     if cut == len(cuts):
-        return Piece(edited_part(record, 0, len(record.reference), 0, len(edits.starts)))
-    head = edited_part(record, 0, int(cuts[cut]) + trigger.window, 0, edit)
+        return Piece(edited_part(record, start, end, 0, len(edits.starts)))
+    head = edited_part(record, start, int(cuts[cut]) + trigger.window, 0, edit)
 
     phrases, capacity = -1, len(cuts) + len(edits.starts)
-    text_size = len(record.reference) + len(edits.alleles) + trigger.window * len(cuts) + SLACK
+    inserted = int(edits.offsets[-1] - edits.offsets[0])
+    text_size = end - start + inserted + trigger.window * len(cuts) + SLACK
     while phrases < 0:
         room = room_for(capacity, np.empty(text_size, np.uint8))
         last_cut, last_edit, phrases, spans = _splice(
             scanner.table.arrays, trigger, reference, edits, cut, edit, room
         )
         capacity *= 2
-    tail = edited_part(
-        record, int(cuts[last_cut]), len(record.reference), last_edit, len(edits.starts)
-    )
-    return Piece(head, room.first(phrases, spans), tail)
+    tail = edited_part(record, int(cuts[last_cut]), end, last_edit, len(edits.starts))
+    middle = room.first(phrases, spans)
+    used = int(middle.spans[-1, 1]) + SLACK if spans else 0
+    if 2 * used < text_size:
+        middle = middle._replace(text=room.text[:used].copy())
+    return Piece.of(head, middle, tail)
 
 
 @kernel

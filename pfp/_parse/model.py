@@ -14,7 +14,7 @@ from pfp._kernels.intrinsics import prefetch
 from pfp._kernels.jit import kernel
 from pfp._kernels.packed import Packed
 from pfp._kernels.strings import SLACK
-from pfp._kernels.symbols import Symbols, plain_symbols, prefetch_symbol, read
+from pfp._kernels.symbols import Symbols, bytes_in_memory, plain_symbols, prefetch_symbol, read
 from pfp._model.options import ParseOptions
 from pfp._model.text import Catalog
 
@@ -54,7 +54,7 @@ class Dictionary:
 
     @property
     def bytes_in_memory(self) -> int:
-        return self.size // 4 if self.is_packed else self.size * self.symbols.itemsize
+        return bytes_in_memory(self.symbols, self.size)
 
     @property
     def array(self) -> Ints:

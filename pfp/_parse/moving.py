@@ -4,8 +4,9 @@ from functools import partial
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from pfp._base.arrays import equal_shares, offsets_of
+from pfp._base.arrays import equal_shares, offsets_of, translate
 from pfp._base.types import Bytes, Ints
 from pfp._kernels.intrinsics import copy
 from pfp._kernels.jit import kernel
@@ -13,10 +14,12 @@ from pfp._kernels.packed import Packed
 from pfp._kernels.strings import SLACK
 from pfp._parse.model import Dictionary
 from pfp._system.allocator import discard
-from pfp._system.threads import ordered_map, run_all
+from pfp._system.memory import Budget, grown_length
+from pfp._system.threads import most_ahead, ordered_map, run_all
 
 _STEP = 1 << 22  # bytes
-_REGIONS = 16
+_REGIONS, _HUGE_PAGE = 16, 1 << 21
+_PURPOSE = "putting the dictionary in order"
 
 
 def give_back(symbols: Ints) -> None:
@@ -27,7 +30,7 @@ def moved_to_larger(symbols: Bytes, used: int, needed: int) -> Bytes:
     """Like `with_room`, but the old array's content is lost."""
     if needed <= len(symbols):
         return symbols
-    larger = np.empty(max(needed, 4 * len(symbols)), np.uint8)  # unused room costs no memory
+    larger = np.empty(grown_length(len(symbols), needed, 1), np.uint8)
     for begin in range(0, used, _STEP):
         end = min(begin + _STEP, used)
         larger[begin:end] = symbols[begin:end]
@@ -51,36 +54,60 @@ def give_back_phrases(dictionary: Dictionary, low: int, high: int) -> None:
         give_back(symbols[begin:end])
 
 
-def moved_into_order(dictionary: Dictionary, order: Ints, threads: int) -> Dictionary:
+def renumber(numbers: Ints, table: Ints, threads: int, dtype: DTypeLike | None = None) -> None:
+    """Like `translate`, on several threads."""
+    parts = np.array_split(numbers, min(threads, numbers.nbytes // _STEP + 1))
+    run_all([partial(translate, part, table, dtype) for part in parts], threads)
+
+
+def moved_into_order(
+    dictionary: Dictionary, order: Ints, threads: int, budget: Budget
+) -> Dictionary:
     """Like `select`, but the old symbols are lost.
 
     The phrases are dealt to a few regions as they come, and then each region is put in order.
     """
     starts = offsets_of(np.diff(dictionary.starts)[order])
     if dictionary.is_packed:
-        return _packed_in_order(dictionary, order, starts, threads)
+        return _packed_in_order(dictionary, order, starts, threads, budget)
+    size, itemsize = dictionary.bytes_in_memory, dictionary.symbols.itemsize
+    steps = equal_shares(dictionary.starts, size // _STEP + 1)
+    bounds = equal_shares(starts, min(len(steps) - 1, _REGIONS))
+    # A thread holds a step or a region twice, and where it deals, a part of each huge page is idle.
+    largest = max(np.diff(starts[bounds]).max(), np.diff(dictionary.starts[steps]).max())
+    each, besides = int(largest) * itemsize, 9 * len(order) + _HUGE_PAGE * len(bounds)
+    budget.reserve(each + besides, _PURPOSE, untouched=size)
+    threads = budget.threads(
+        min(threads, _REGIONS // 4), each, besides=besides + size * budget.counts_addresses
+    )
+
     symbols = np.empty(starts[-1] + SLACK, dictionary.symbols.dtype)
     symbols[-SLACK:] = 0
-    steps = symbols.nbytes // _STEP + 1
-    bounds = equal_shares(starts, min(steps, _REGIONS))
-    regions = np.empty(len(order), np.uint8)
+    regions, places = np.empty(len(order), np.uint8), np.empty(len(order), np.int64)
     regions[order] = np.repeat(np.arange(len(bounds) - 1, dtype=np.uint8), np.diff(bounds))
-    cursors, places = starts[bounds], np.empty(len(order), np.int64)
-    for low, high in pairwise(equal_shares(dictionary.starts, steps)):
-        _deal(dictionary.array, dictionary.starts, low, high, regions, cursors, places, symbols)
+    _find_places(dictionary.starts, regions, starts[bounds], places)
+
+    def deal(low: int, high: int) -> None:
+        _deal(dictionary.array, dictionary.starts[low : high + 1], places[low:high], symbols)
         give_back_phrases(dictionary, low, high)
 
     def arrange(low: int, high: int) -> None:
         dealt = symbols[starts[low] : starts[high]].copy()
         _arrange(dealt, places[order[low:high]] - starts[low], starts[low : high + 1], symbols)
 
-    run_all([partial(arrange, *region) for region in pairwise(bounds)], min(threads, _REGIONS // 4))
+    run_all([partial(deal, *step) for step in pairwise(steps)], threads)
+    run_all([partial(arrange, *region) for region in pairwise(bounds)], threads)
     return Dictionary(symbols, starts, dictionary.overlap)
 
 
-def _packed_in_order(dictionary: Dictionary, order: Ints, starts: Ints, threads: int) -> Dictionary:
+def _packed_in_order(
+    dictionary: Dictionary, order: Ints, starts: Ints, threads: int, budget: Budget
+) -> Dictionary:
     """Packed symbols are few enough to be held twice."""
     bounds = equal_shares(starts, int(starts[-1]) // _STEP + 1)
+    each, besides = int(np.diff(starts[bounds]).max()), dictionary.bytes_in_memory
+    budget.reserve(2 * each + besides, _PURPOSE)
+    threads = budget.threads(min(threads, 3), each * most_ahead(2), besides=besides)
     parts = (order[low:high] for low, high in pairwise(bounds))
     packed = Packed.empty(dictionary.size)
     for low, part in zip(bounds, ordered_map(dictionary.select, parts, threads), strict=False):
@@ -89,20 +116,16 @@ def _packed_in_order(dictionary: Dictionary, order: Ints, starts: Ints, threads:
 
 
 @kernel
-def _deal(
-    symbols: Bytes,
-    starts: Ints,
-    low: int,
-    high: int,
-    regions: Bytes,
-    cursors: Ints,
-    places: Ints,
-    out: Bytes,
-) -> None:
-    for phrase in range(low, high):
-        places[phrase], length = cursors[regions[phrase]], starts[phrase + 1] - starts[phrase]
-        copy(out, places[phrase], symbols, starts[phrase], length)
-        cursors[regions[phrase]] += length
+def _find_places(starts: Ints, regions: Bytes, cursors: Ints, places: Ints) -> None:
+    for phrase, region in enumerate(regions):
+        places[phrase] = cursors[region]
+        cursors[region] += starts[phrase + 1] - starts[phrase]
+
+
+@kernel
+def _deal(symbols: Bytes, starts: Ints, places: Ints, out: Bytes) -> None:
+    for phrase, place in enumerate(places):
+        copy(out, place, symbols, starts[phrase], starts[phrase + 1] - starts[phrase])
 
 
 @kernel

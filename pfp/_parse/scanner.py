@@ -10,7 +10,16 @@ from pfp._base.types import Bytes, Ints
 from pfp._kernels.intrinsics import signed
 from pfp._kernels.jit import inline, kernel
 from pfp._kernels.strings import SLACK
-from pfp._parse.table import UNKNOWN, PhraseTable, Table, find_each, predict
+from pfp._parse.table import (
+    UNKNOWN,
+    PhraseTable,
+    Table,
+    Tags,
+    find_each,
+    note_successor,
+    predict,
+    tags_of,
+)
 from pfp._parse.triggers import Trigger, next_trigger, next_triggers
 
 _BATCH = 1 << 16
@@ -38,6 +47,11 @@ class Piece(NamedTuple):
     head: Bytes
     middle: Scanned | None = None
     tail: Bytes = np.empty(0, np.uint8)
+    tags: Tags | None = None  # of the middle's unknown phrases
+
+    @classmethod
+    def of(cls, head: Bytes, middle: Scanned, tail: Bytes) -> "Piece":
+        return cls(head, middle, tail, tags_of(middle.text, middle.spans))
 
 
 def room_for(count: int, text: Bytes) -> Scanned:
@@ -63,12 +77,14 @@ class Scanner:
         # What does not fit goes into the tail, and is parsed when the piece is added.
         room = room_for(len(chunk) // max(min(self.trigger.modulus // 4, 16), 1), chunk)
         stop, phrases, spans = scan(self.table.arrays, self.trigger, room, start, 0, limit, 0, 0)
-        return Piece(chunk[: start + self.trigger.window], room.first(phrases, spans), chunk[stop:])
+        return Piece.of(
+            chunk[: start + self.trigger.window], room.first(phrases, spans), chunk[stop:]
+        )
 
     def add(self, piece: Piece) -> None:
         self.feed(piece.head)
         if piece.middle is not None:
-            self.commit(piece.middle)
+            self.commit(piece.middle, piece.tags)
             self.restart(piece.tail)
 
     def feed(self, text: Bytes) -> None:
@@ -90,9 +106,9 @@ class Scanner:
         self._filled = 0
         self.feed(tail)
 
-    def commit(self, scanned: Scanned) -> None:
+    def commit(self, scanned: Scanned, tags: Tags | None = None) -> None:
         if len(scanned.phrases):
-            self.table.intern(scanned.phrases, scanned.text, scanned.spans)
+            self.table.intern(scanned.phrases, scanned.text, scanned.spans, tags)
             self._consume(scanned.phrases)
 
     def commit_known(self, phrases: Ints) -> None:
@@ -143,10 +159,10 @@ def scan(
     while phrases < len(room.phrases):
         streak = 0
         while phrases < len(room.phrases):
-            phrase, end = predict(table, phrase, text, start, limit)
+            predicted, end = predict(table, phrase, text, start, limit)
             if end < 0:
                 break
-            room.phrases[phrases] = phrase
+            room.phrases[phrases] = phrase = predicted
             phrases, streak, start = phrases + 1, streak + 1, end - trigger.window
 
         # Where predictions keep failing, ever more phrases are looked up together.
@@ -161,7 +177,8 @@ def scan(
             bounds[index, 1] += trigger.window
         find_each(table, text, bounds, room.phrases[phrases : phrases + count])
         for index in range(count):
-            phrase = signed(room.phrases[phrases + index])
+            previous, phrase = phrase, signed(room.phrases[phrases + index])
+            note_successor(table, previous, phrase)
             note_unknown(room, spans, bounds[index, 0], bounds[index, 1])
             spans += phrase == UNKNOWN
         phrases += count

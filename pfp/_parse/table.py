@@ -4,10 +4,11 @@ One thread at a time enters phrases, while any number search without a lock. The
 
 1. The writer publishes a `Table` between kernels, under the interpreter's lock, so a reader that
    takes one sees the starts and symbols of its `known` phrases. Those never change.
-2. Only `slots` and `successors` are stored to where readers look. Both sides use atomic
-   operations on them, and a reader ignores any number from `known` up. So no order is needed.
+2. Only `slots` and `successors` are stored to where readers look, the latter by readers too. All
+   use atomic operations on them and ignore any number from `known` up. So no order is needed.
 3. An entry only suggests a phrase; the bytes decide. Where the symbols move away under a reader,
-   or the last page of packed ones turns mixed, it may read zeros, which match no chunk of a text.
+   or the last page of packed ones turns mixed, it may read zeros, which match no chunk: a text
+   has none, and a parse has phrase 0 only at its start, when the table is empty.
 4. So a reader can miss a phrase but never find a wrong one. The writer looks up every miss again.
 """
 
@@ -29,7 +30,7 @@ from pfp._kernels.intrinsics import (
 from pfp._kernels.jit import inline, kernel, subroutine
 from pfp._kernels.packed import Packed
 from pfp._kernels.strings import SLACK
-from pfp._kernels.symbols import Symbols, append, holds, prefetch_symbol
+from pfp._kernels.symbols import Symbols, append, bytes_in_memory, holds, prefetch_symbol
 from pfp._parse.moving import moved_to_larger, moved_to_packed
 from pfp._parse.triggers import low_bytes
 
@@ -37,7 +38,7 @@ UNKNOWN = 2**32 - 1
 MOST_PHRASES = UNKNOWN - 1
 _FACTOR = np.uint64(0xBF58476D1CE4E5B9)
 _HALF = np.uint64(32)
-_AT_ONCE = 16  # new phrases whose cache misses overlap
+_AHEAD = 16  # new phrases whose cache misses overlap
 
 
 class Table(NamedTuple):
@@ -48,6 +49,18 @@ class Table(NamedTuple):
     successors: Ints  # the last phrase to follow each, other than the one with the next number
     slots: Ints  # open addressing: a phrase's tag, then its number plus one
     known: int
+
+
+class Tags(NamedTuple):
+    """The part of entering some phrases that any thread can do beforehand."""
+
+    tags: Ints
+    size: int  # the phrases' total length
+
+
+def tags_of(text: Bytes, spans: Ints) -> Tags:
+    tags = np.empty(len(spans), np.uint32)
+    return Tags(tags, _hash_each(text, spans, tags))
 
 
 class PhraseTable:
@@ -72,12 +85,22 @@ class PhraseTable:
         table = self.arrays
         return int(table.starts[table.known]) - SLACK
 
-    def intern(self, phrases: Ints, text: Bytes, spans: Ints) -> None:
+    @property
+    def is_packed(self) -> bool:
+        return isinstance(self.arrays.symbols, Packed)
+
+    @property
+    def bytes_in_memory(self) -> int:
+        """Of the symbols."""
+        return bytes_in_memory(self.arrays.symbols, self.size)
+
+    def intern(self, phrases: Ints, text: Bytes, spans: Ints, tags: Tags | None = None) -> None:
         """Give each UNKNOWN in `phrases` its number; the k-th is text[spans[k, 0]:spans[k, 1]]."""
         if len(spans):
-            self.reserve(len(spans), int((spans[:, 1] - spans[:, 0]).sum()))
-        known = _intern(self.arrays, phrases, text, spans, np.empty(_AT_ONCE, np.uint32))
-        self.arrays = self.arrays._replace(known=known)
+            tags = tags or tags_of(text, spans)
+            self.reserve(len(spans), tags.size)
+            known = _intern(self.arrays, phrases, text, spans, tags.tags)
+            self.arrays = self.arrays._replace(known=known)
 
     def pack(self) -> None:
         """From now on, hold the symbols at two bits a base."""
@@ -140,6 +163,12 @@ def predict(table: Table, previous: int, text: Bytes, start: int, limit: int) ->
         if phrase < table.known:
             end = match_end(table, phrase, text, start, limit)
     return phrase, end
+
+
+@inline
+def note_successor(table: Table, previous: int, phrase: int) -> None:
+    if previous != UNKNOWN and phrase != UNKNOWN and phrase != previous + 1:
+        atomic_store(table.successors, previous, phrase)
 
 
 @inline
@@ -218,24 +247,34 @@ def _rehash(old: Ints, slots: Ints) -> None:
 
 
 @kernel
+def _hash_each(text: Bytes, spans: Ints, tags: Ints) -> int:
+    size = 0
+    for span in range(len(spans)):
+        tags[span] = _tag_of(text, spans[span, 0], spans[span, 1])
+        size += spans[span, 1] - spans[span, 0]
+    return size
+
+
+@kernel
 def _intern(table: Table, phrases: Ints, text: Bytes, spans: Ints, tags: Ints) -> int:
-    count, span, previous = table.known, 0, signed(UNKNOWN)
-    for index in range(len(phrases)):
-        phrase = signed(phrases[index])
+    count, index = table.known, 0
+    for span in range(len(spans)):
+        coming = min(span + _AHEAD, len(spans) - 1)
+        prefetch(table.slots, _first_slot(table.slots, signed(tags[coming])))
+        prefetch(text, spans[coming, 0])
+        while phrases[np.uint64(index)] != UNKNOWN:
+            index += 1
+        start, end, tag = spans[span, 0], spans[span, 1], signed(tags[span])
+        phrase, slot = _probe(table, count, tag, text, start, end)
         if phrase == UNKNOWN:
-            if span % _AT_ONCE == 0:
-                _prefetch_slots(table, text, spans[span : span + _AT_ONCE], tags)
-            start, end, tag = spans[span, 0], spans[span, 1], signed(tags[span % _AT_ONCE])
-            span += 1
-            phrase, slot = _probe(table, count, tag, text, start, end)
-            if phrase == UNKNOWN:
-                phrase, count = count, count + 1
-                append(table.symbols, table.starts[phrase], text, start, end - start)
-                table.starts[count] = table.starts[phrase] + end - start
-                table.successors[phrase] = UNKNOWN
-                atomic_store(table.slots, slot, np.uint64(tag) << _HALF | np.uint64(count))
-            phrases[index] = phrase
-        if index and phrase != previous + 1:
-            atomic_store(table.successors, previous, phrase)
-        previous = phrase
+            phrase, count = count, count + 1
+            append(table.symbols, table.starts[phrase], text, start, end - start)
+            table.starts[count] = table.starts[phrase] + end - start
+            table.successors[phrase] = UNKNOWN
+            atomic_store(table.slots, slot, np.uint64(tag) << _HALF | np.uint64(count))
+        phrases[index] = phrase
+        if index:
+            note_successor(table, signed(phrases[index - 1]), phrase)
+        if index + 1 < len(phrases):
+            note_successor(table, phrase, signed(phrases[index + 1]))
     return count

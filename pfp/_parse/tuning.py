@@ -19,7 +19,7 @@ from pfp._kernels.symbols import plain_symbols
 from pfp._parse.model import Dictionary
 from pfp._parse.moving import give_back_phrases
 from pfp._parse.parser import Parser
-from pfp._parse.table import UNKNOWN, hash_of
+from pfp._parse.table import UNKNOWN, Tags, hash_of, tags_of
 from pfp._parse.triggers import Trigger, next_triggers, trigger_for
 from pfp._system.threads import ordered_map
 
@@ -29,6 +29,7 @@ _PACKED_MODULI = (256, 128)
 _FIRST_LOOK = 1 << 22  # bytes of dictionary
 _BLOCK = 1 << 20
 _SAMPLE_BITS = 5
+_REFINING = "cutting the phrases shorter"
 # Nanoseconds of a build for a byte of the dictionary, one of its phrases, and a phrase of P.
 _BYTE_COST, _PHRASE_COST, _PARSE_COST = 120, 1000, 30
 
@@ -70,8 +71,10 @@ def _cut(dictionary: Dictionary, low: int, high: int, trigger: Trigger) -> tuple
     begin, end = dictionary.starts[[low, high]]
     symbols = plain_symbols(dictionary.symbols, begin, end + SLACK)
     starts, counts = dictionary.starts[low : high + 1] - begin, np.empty(high - low, np.int64)
-    spans = np.empty((end - begin, 2), np.int64)  # unused room costs no memory
-    return symbols, spans[: _find_spans(symbols, starts, trigger, spans, counts)].copy(), counts
+    spans = np.empty((2 * (end - begin) // trigger.modulus + high - low, 2), np.int64)
+    while (count := _find_spans(symbols, starts, trigger, spans, counts)) == len(spans) > 0:
+        spans = np.empty((4 * count, 2), np.int64)
+    return symbols, spans[:count], counts
 
 
 def estimated_size(dictionary: Dictionary, trigger: Trigger, threads: int) -> tuple[int, int]:
@@ -90,22 +93,28 @@ def estimated_size(dictionary: Dictionary, trigger: Trigger, threads: int) -> tu
 def refined(parser: Parser, modulus: int) -> Parser:
     """A parser as if it had read the same text with this p. The old one is used up."""
     threads, dictionary = parser.threads, parser.dictionary()
-    finer = Parser(replace(parser.options, p=modulus), threads)
-    numbers, counts = [], []
+    finer = Parser(replace(parser.options, p=modulus), threads, parser.budget)
+    numbers, counts, total = [], [], 0
     if dictionary.is_packed:
         finer.scanner.table.pack()
     blocks = dictionary.shares(_BLOCK)
-    cuts = ordered_map(
-        lambda block: _cut(dictionary, *block, finer.scanner.trigger), blocks, threads
-    )
-    for (low, high), (symbols, spans, sizes) in zip(blocks, cuts, strict=True):
+
+    def cut(block: tuple[int, int]) -> tuple[Bytes, Ints, Ints, Tags]:
+        symbols, spans, sizes = _cut(dictionary, *block, finer.scanner.trigger)
+        return symbols, spans, sizes, tags_of(symbols, spans)
+
+    cuts = ordered_map(cut, blocks, threads)
+    for (low, high), (symbols, spans, sizes, tags) in zip(blocks, cuts, strict=True):
         numbers.append(np.full(len(spans), UNKNOWN, np.uint32))
         counts.append(sizes)
-        finer.scanner.table.intern(numbers[-1], symbols, spans)
+        total += len(spans)
+        finer.scanner.table.intern(numbers[-1], symbols, spans, tags)
         give_back_phrases(dictionary, low, high)
+        finer.reserve_for_growth(_REFINING, 8 * total)
     expansions = Dictionary(np.concatenate(numbers), offsets_of(np.concatenate(counts)), 0)
     for phrases in chain.from_iterable(map(expansions.decode, parser.phrase_blocks())):
         finer.scanner.commit_known(phrases)
+        finer.reserve_for_growth(_REFINING)
     finer.scanner.restart(parser.scanner.unfinished())
     return finer
 

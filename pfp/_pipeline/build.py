@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pfp._base.errors import UsageError
 from pfp._base.types import Bytes, StrPath
-from pfp._bwt.build import sort_parse, text_runs
+from pfp._bwt.build import memory_for_level, sort_parse, text_runs
 from pfp._formats.bigbwt import ParsedText
 from pfp._formats.container import has_magic
 from pfp._formats.parse_files import KeptText, write_parse
@@ -18,9 +18,10 @@ from pfp._parse.genome_stats import write_genome_stats
 from pfp._parse.model import TwoLevelParse
 from pfp._pipeline import simple
 from pfp._pipeline.inputs import Inputs, MemoryText, open_source, paths_of
-from pfp._pipeline.parsing import GrowingParse, collect, describe
+from pfp._pipeline.parsing import GrowingParse, collect, describe, parsing_threads
 from pfp._pipeline.settings import Settings
 from pfp._pipeline.sinks import Outputs, Sinks
+from pfp._pipeline.writing import writing_threads
 from pfp._system.memory import Budget
 from pfp._system.stats import Stats
 from pfp._walks.bwts import with_samples
@@ -62,6 +63,8 @@ def build(origin: Origin, sinks: Sinks, settings: Settings, stats: Stats) -> Non
         raise UsageError("--check and --keep-parse apply only to a build by prefix-free parsing")
     if not parses and "genome_stats" in sinks.streams:
         raise UsageError("--genome-stats applies only to a build by prefix-free parsing")
+    if settings.method == "pfp":
+        budget.reserve_for_kernels()
     if isinstance(origin, FromBwt):
         _convert(origin.path, sinks, settings.threads, budget, stats)
     else:
@@ -76,11 +79,12 @@ def build(origin: Origin, sinks: Sinks, settings: Settings, stats: Stats) -> Non
 
 @contextmanager
 def open_origin(origin: Inputs | FromParse, settings: Settings) -> Iterator[TextSource]:
+    budget = Budget(settings.max_memory)
     if isinstance(origin, FromParse):
-        budget = Budget(settings.max_memory)
         yield KeptText(origin.path, budget) if origin.is_kept() else ParsedText(origin.path)
     else:
-        with open_source(origin, settings.text, settings.threads) as source:
+        readers = parsing_threads(settings.threads, settings.parse, budget)
+        with open_source(origin, settings.text, readers, None, budget) as source:
             yield source
 
 
@@ -103,11 +107,15 @@ def _build_by_parsing(
         )
         del parse
     with stats.phase("emit"):
-        runs = text_runs(ordered, threads=settings.threads, budget=budget)
+        checking = 0 if text is None else simple.memory_to_sort(len(text))
+        with budget.setting_aside(memory_for_level(ordered) + checking):
+            writers = writing_threads(sinks, catalog.n, settings.threads, budget)
+        with budget.setting_aside(sinks.buffer_bytes(writers, catalog.n) + checking):
+            runs = text_runs(ordered, threads=settings.threads, budget=budget)
         del ordered
         if text is not None:
             runs = simple.checked(runs, text, settings.threads)
-        stats.facts["runs"] = sinks.write(runs, catalog, settings.threads, budget)
+        stats.facts["runs"] = sinks.write(runs, catalog, writers, budget)
     if text is not None:
         log.info("the BWT equals simplebwt's")
 
@@ -127,7 +135,7 @@ def _read(
 
 def _convert(path: StrPath, sinks: Sinks, threads: int, budget: Budget, stats: Stats) -> None:
     with stats.phase("read"):
-        bwt = read_bwt(path)
+        bwt = read_bwt(path, threads)
     stats.facts.update(n=bwt.catalog.n, records=len(bwt.catalog.records), runs=bwt.runs)
     outputs = sinks.outputs
     if isinstance(bwt, IndexFile) and outputs.form == "index":
@@ -135,7 +143,13 @@ def _convert(path: StrPath, sinks: Sinks, threads: int, budget: Budget, stats: S
         sinks = replace(sinks, outputs=outputs)
         if _differs_only_in_form(bwt, outputs):
             with stats.phase("emit"):
-                write_index(sinks.streams["bwt"], bwt.contents(), compressed=outputs.compressed)
+                write_index(
+                    sinks.streams["bwt"],
+                    bwt.contents(),
+                    compressed=outputs.compressed,
+                    threads=threads,
+                    budget=budget,
+                )
             return
     if outputs.want_samples and not bwt.has_samples:
         with stats.phase("bwtscan"):  # which also proves that it is the BWT of one text
@@ -143,7 +157,9 @@ def _convert(path: StrPath, sinks: Sinks, threads: int, budget: Budget, stats: S
     else:
         runs = bwt.blocks(samples=outputs.want_samples)
     with stats.phase("emit"):
-        sinks.write(runs, bwt.catalog, threads, budget)
+        sinks.write(
+            runs, bwt.catalog, writing_threads(sinks, bwt.catalog.n, threads, budget), budget
+        )
 
 
 def _keeping_samples(index: IndexFile, outputs: Outputs) -> Outputs:

@@ -19,8 +19,10 @@ from pfp._model.alphabet import (
 )
 from pfp._model.edits import EditedSource
 from pfp._model.text import EditedRecord, Edits, Records, TextOptions
+from pfp._system.memory import Budget
 
 _BLOCK = 1 << 20
+_DROPPING = "dropping letters from the reference"
 _TELLING = AMINO_ACIDS_ONLY + b"TU"  # the letters that say what the other strand is
 
 
@@ -53,14 +55,20 @@ class Haplotypes:
 
 @contextmanager
 def open_haplotype_text(
-    asked: Haplotypes, options: TextOptions, threads: int, share: tuple[int, int] | None
+    asked: Haplotypes,
+    options: TextOptions,
+    threads: int,
+    share: tuple[int, int] | None,
+    budget: Budget | None,
 ) -> Iterator["HaplotypeText"]:
     if options.format == "text":
         raise UsageError("haplotypes are sequences, and cannot be read as raw text")
     if options.genome_per_record or options.whole_names:
         raise UsageError("--genome-per-record and --whole-names do not apply to a VCF's haplotypes")
-    with _variants.open_haplotypes(**vars(asked), threads=threads, share=share) as haplotypes:
-        yield HaplotypeText(haplotypes, replace(options, format="sequences"))
+    with _variants.open_haplotypes(
+        **vars(asked), threads=threads, share=share, budget=budget
+    ) as haplotypes:
+        yield HaplotypeText(haplotypes, replace(options, format="sequences"), budget or Budget())
 
 
 class _Contig(NamedTuple):
@@ -71,10 +79,12 @@ class _Contig(NamedTuple):
 
 
 class HaplotypeText(EditedSource):
-    def __init__(self, haplotypes: _variants.ChosenHaplotypes, options: TextOptions) -> None:
+    def __init__(
+        self, haplotypes: _variants.ChosenHaplotypes, options: TextOptions, budget: Budget
+    ) -> None:
         self.options, self.records = options, Records()
         self.size_hint: int | None = haplotypes.size_hint * (1 + options.reverse_complements)
-        self._haplotypes = haplotypes
+        self._haplotypes, self._budget = haplotypes, budget
         self._table = symbol_table(options)
         self._contigs: dict[int, _Contig] = {}
 
@@ -113,11 +123,15 @@ class HaplotypeText(EditedSource):
             for begin in range(0, len(reference), _BLOCK):
                 symbols, dropped = self._normalised(reference[begin : begin + _BLOCK])
                 drops.append(dropped + begin)
+                if len(dropped):
+                    self._budget.reserve(16 * _BLOCK, _DROPPING, "allow more")
                 present.update(filter(symbols.tobytes().__contains__, _TELLING))
             if self.options.reverse_complements:
                 refuse_protein(
                     bytes(present), f"{self._haplotypes.reference}: record {record.name}"
                 )
+            if count := sum(map(len, drops)):
+                self._budget.reserve(8 * count + 2 * len(reference), _DROPPING, "allow more")
             dropped = np.concatenate(drops)
             letters = np.delete(reference, dropped) if len(dropped) else reference
             self._contigs[id(reference)] = _Contig(

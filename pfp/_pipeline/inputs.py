@@ -13,6 +13,7 @@ from pfp._inputs.paths import expand
 from pfp._inputs.text import FileText, open_text
 from pfp._model.text import Catalog, TextOptions, TextSource
 from pfp._pipeline.haplotype_text import Haplotypes, open_haplotype_text
+from pfp._system.memory import Budget
 
 _CHUNK = 1 << 21
 
@@ -61,11 +62,15 @@ def paths_of(inputs: Inputs) -> list[StrPath]:
 
 @contextmanager
 def open_source(
-    inputs: Inputs, options: TextOptions, threads: int, share: tuple[int, int] | None = None
+    inputs: Inputs,
+    options: TextOptions,
+    threads: int,
+    share: tuple[int, int] | None = None,
+    budget: Budget | None = None,
 ) -> Iterator[TextSource]:
     """The text of the inputs, or of the K-th of N equal shares of their records or haplotypes."""
     if isinstance(inputs, Haplotypes):
-        with open_haplotype_text(inputs, options, threads, share) as haplotypes:
+        with open_haplotype_text(inputs, options, threads, share, budget) as haplotypes:
             yield haplotypes
     elif isinstance(given := sort_out(inputs), np.ndarray):
         yield _text_of_bytes(given, options)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from pfp._base.errors import PfpError, UsageError
 from pfp._base.types import StrPath
-from pfp._bwt.build import sort_parse, text_runs
+from pfp._bwt.build import memory_for_level, sort_parse, text_runs
 from pfp._formats.catalog import read_catalog
 from pfp._formats.container import Kind, Stored
 from pfp._formats.parse_files import (
@@ -18,16 +18,20 @@ from pfp._formats.parse_files import (
     write_sorted,
 )
 from pfp._formats.run_files import RunFile, RunWriter
+from pfp._index.contents import storing_threads
 from pfp._model.runs import Runs, maximal
 from pfp._model.text import TextOptions
 from pfp._parse.genome_stats import write_genome_stats
 from pfp._pipeline.inputs import Inputs, open_source, paths_of
-from pfp._pipeline.parsing import GrowingParse, collect_inputs
+from pfp._pipeline.parsing import GrowingParse, collect_inputs, parsing_threads
 from pfp._pipeline.settings import Settings
 from pfp._pipeline.sinks import Outputs, open_sinks
-from pfp._system.memory import Budget
+from pfp._system.memory import MB, Budget
 from pfp._system.output import open_output, open_outputs
 from pfp._system.stats import Stats
+from pfp._system.threads import most_ahead
+
+_WRITER_BYTES = 16 * MB  # for a block of runs
 
 
 class Shard(NamedTuple):
@@ -87,9 +91,9 @@ def add_to_parse(kept: StrPath, inputs: Inputs, output: StrPath, settings: Setti
         for name, value in asdict(settings.text).items():
             if value not in (getattr(options, name), getattr(TextOptions(), name)):
                 raise PfpError(f"{kept}: its {name} is {getattr(options, name)!r}, not {value!r}")
-        with open_source(
-            inputs, replace(options, format=settings.text.format), settings.threads
-        ) as source:
+        readers = parsing_threads(settings.threads, parse.options, budget)
+        given = replace(options, format=settings.text.format)
+        with open_source(inputs, given, readers, None, budget) as source:
             if source.options != options:
                 raise PfpError(
                     f"{kept}: its format is {options.format}, "
@@ -115,13 +119,16 @@ def emit_shard(path: StrPath, shard: Shard, output: StrPath, threads: int, budge
         raise UsageError(f"--shard needs the number of shards too, as in {shard.number}/8")
     with open_output(output, [path]) as stream:
         stored = Stored.read(path, "sorted")
-        parse, source = read_sorted(stored), stored.checksum
-        writer = RunWriter(stream, "runs", samples=len(parse.parse_bwt.first) > 0)
-        catalog = parse.catalog
-        blocks = text_runs(parse, threads=threads, budget=budget, share=(shard.number, shard.of))
+        parse, source = read_sorted(stored, budget), stored.checksum
+        catalog, share = parse.catalog, (shard.number, shard.of)
+        writers = budget.threads(
+            storing_threads(threads), 6 * _WRITER_BYTES, besides=memory_for_level(parse)
+        )
+        writer = RunWriter(stream, "runs", samples=len(parse.parse_bwt.first) > 0, threads=writers)
+        with budget.setting_aside(_WRITER_BYTES * most_ahead(writers)):
+            blocks = text_runs(parse, threads=threads, budget=budget, share=share)
         del parse
-        for runs in blocks:
-            writer.add(runs)
+        writer.write(blocks)
         stored.require_unchanged()
         writer.finish(catalog, shard=shard.number, shards=shard.of, sorted_parse=source)
 

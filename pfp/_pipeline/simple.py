@@ -10,10 +10,16 @@ from pfp._base.types import Bytes, Ints
 from pfp._model.runs import Runs, maximal, runs_of
 from pfp._model.text import Catalog, TextSource
 from pfp._pipeline.sinks import Sinks
-from pfp._system.memory import Budget
+from pfp._pipeline.writing import writing_threads
+from pfp._system.memory import MB, Budget
 from pfp._system.stats import Stats
 
 _BLOCK = 1 << 18
+_BLOCK_BYTES = 24 * MB  # for libdivsufsort itself, and for the runs of a few blocks
+
+
+def memory_to_sort(n: int) -> int:
+    return n * (4 if n < 2**31 - 1 else 8) + _BLOCK_BYTES
 
 
 def read_text(source: TextSource, budget: Budget) -> tuple[Bytes, Catalog]:
@@ -22,7 +28,7 @@ def read_text(source: TextSource, budget: Budget) -> tuple[Bytes, Catalog]:
     for chunk in source.chunks():
         text += chunk.data
         budget.reserve(
-            len(text) * (4 if len(text) < 2**31 - 1 else 8),
+            memory_to_sort(len(text)),
             f"simplebwt on the first {len(text):,} symbols",
             "prefix-free parsing needs far less, and `pfp verify` checks its result",
         )
@@ -35,10 +41,14 @@ def build_simply(
 ) -> None:
     with stats.phase("read"):
         text, catalog = read_text(source, budget)
+    if needs_runs := sinks.outputs.form != "plain" or sinks.outputs.need_samples:
+        with budget.setting_aside(memory_to_sort(len(text))):
+            budget.reserve_for_kernels()
+            writers = writing_threads(sinks, catalog.n, threads, budget)
     with stats.phase("sort"):
         order = _suffix_array(text, threads)
     with stats.phase("emit"):
-        if sinks.outputs.form == "plain" and not sinks.outputs.need_samples:
+        if not needs_runs:
             count, previous = 0, -1
             for block, _ in _bwt_blocks(text, order):
                 sinks.streams["bwt"].write(block.data)
@@ -48,7 +58,7 @@ def build_simply(
             samples = sinks.outputs.want_samples
             blocks = _bwt_blocks(text, order)
             runs = (runs_of(block, rows if samples else None) for block, rows in blocks)
-            count = sinks.write(maximal(runs), catalog, threads, budget)
+            count = sinks.write(maximal(runs), catalog, writers, budget)
     stats.facts.update(n=catalog.n, records=len(catalog.records), runs=count)
 
 

@@ -125,7 +125,10 @@ def _best_cover(hits: AlignedHits, groups: Ints) -> tuple[Ints, Ints]:
     starts, ends = hits.column("query_start"), hits.column("query_end")
     shifts = np.unique(groups, return_inverse=True)[1] * (ends.max(initial=0) + 1)
     bounds, places = np.unique(np.append(starts + shifts, ends + shifts), return_inverse=True)
-    winners, order = np.full(len(bounds), len(groups)), np.argsort(hits.column("score"), kind="stable")
+    winners, order = (
+        np.full(len(bounds), len(groups)),
+        np.argsort(hits.column("score"), kind="stable"),
+    )
     for hit, low, high in np.column_stack((order, *places.reshape(2, -1)[:, order])).tolist():
         winners[low:high] = hit
     covered = np.bincount(winners[:-1], np.diff(bounds), len(groups) + 1)[:-1]

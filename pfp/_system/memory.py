@@ -17,9 +17,8 @@ from pfp._system.cgroups import cgroup_folders
 MB = 10**6
 _UNITS = {"": 1, "K": 10**3, "M": MB, "G": 10**9, "T": 10**12}
 _UNTIDY = 1.05  # growth, of which much may be freed memory that the allocator keeps
-_SMALLEST_WORKSPACE = 4 * MB
-_USUAL_WORKSPACE = 16 * MB
-_WRITER_BUFFERS, _THREAD_BUFFERS = 28 * MB, 12 * MB
+_SMALLEST_BUILD = 170 * MB
+_KERNEL_BYTES, _KERNEL_ADDRESSES = 90 * MB, 300 * MB  # mostly Numba's
 # Addresses that a thread takes and hardly touches: its stack, and unused room in its buffers.
 _THREAD_ADDRESSES = 48 * MB
 _ADVICE = "allow more, take fewer genomes at once, or try -p auto if p is fixed"
@@ -142,6 +141,11 @@ class Budget:
         self._tidy, self._set_aside = compiling.resident_without(), 0
 
     @property
+    def counts_addresses(self) -> bool:
+        """Whether room that is allocated and never touched counts against a limit."""
+        return any(_address_limits())
+
+    @property
     def packed_from(self) -> int:
         """The size from which a dictionary of DNA is worth packing."""
         return min(self.always_packed_from, *(limit.size // 16 for limit in self._limits()))
@@ -160,11 +164,24 @@ class Budget:
         if limits[0].used > _UNTIDY * self._tidy or any(need(one) > one.left for one in limits):
             limits = self._tidied()
         for limit in (limit for limit in limits if need(limit) > limit.left):
+            if advice is _ADVICE and limit.size < _SMALLEST_BUILD:
+                advice = f"even a small build takes about {_SMALLEST_BUILD // MB} MB, so allow more"
             raise PfpError(
                 f"{purpose} needs about {-(-(limit.used + need(limit)) // MB):,} MB of memory, "
                 f"but {limit.source} {limit.size // MB:,} MB; {advice}"
             )
         return min(limit.left - need(limit) + size for limit in limits) - self._set_aside
+
+    def reserve_for_kernels(self) -> None:
+        """Refuse a limit that loading the first kernel would break."""
+        if "numba" not in sys.modules:
+            self.reserve(_KERNEL_BYTES, "starting", untouched=_KERNEL_ADDRESSES - _KERNEL_BYTES)
+
+    def left(self, threads: int = 1) -> int:
+        """The bytes that are left if so many threads run."""
+        stacks = _THREAD_ADDRESSES * (threads - 1)
+        left = min(limit.left - stacks * limit.counts_addresses for limit in self._limits())
+        return left - self._set_aside - _KERNEL_BYTES * ("numba" not in sys.modules)
 
     def threads(self, wanted: int, each: int, *, besides: int = 0) -> int:
         """How many threads fit, from 1 to `wanted`, if each takes `each` bytes more.
@@ -172,16 +189,11 @@ class Budget:
         `besides` bytes are needed however many there are. This refuses nothing; `reserve` does.
         """
 
-        def fitting(limits: list[_Limit]) -> int:
-            return min(
-                (limit.left - besides - self._set_aside)
-                // max(each + _THREAD_ADDRESSES * limit.counts_addresses, 1)
-                for limit in limits
-            )
-
-        if wanted == 1 or fitting(self._limits()) >= wanted:
-            return wanted
-        return max(min(fitting(self._tidied()), wanted), 1)
+        if self.left(wanted) < besides + each * wanted:
+            self._tidied()
+            while wanted > 1 and self.left(wanted) < besides + each * wanted:
+                wanted -= 1 + wanted // 16
+        return wanted
 
     @contextmanager
     def setting_aside(self, size: int) -> Iterator[None]:
@@ -191,14 +203,6 @@ class Budget:
             yield
         finally:
             self._set_aside -= size
-
-    def workspace(self, least: int, wanted: int, threads: int) -> int:
-        """The bytes for a pass of the dictionary's sort."""
-        release_freed_memory()
-        buffers = _WRITER_BUFFERS + _THREAD_BUFFERS * threads
-        least = max(least, _SMALLEST_WORKSPACE)
-        left = self.reserve(buffers + least, "sorting the dictionary") - buffers
-        return min(max(wanted, _USUAL_WORKSPACE), left)
 
     def _limits(self) -> list[_Limit]:
         own = _Limit(self._limit, compiling.resident_without(), self._source, False)

@@ -10,7 +10,7 @@ import os
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Future
 from functools import partial
 from itertools import count
@@ -70,7 +70,7 @@ def result_of(future: Future[Result]) -> Result:
     return future.result()
 
 
-def abandon(futures: deque[Future[Result]]) -> None:
+def abandon(futures: Iterable[Future[Any]]) -> None:
     """Drop the tasks that have not begun, and wait for the others, whatever comes of them."""
     own = _context.task and _context.task.future  # the garbage collector may call from any thread
     for future in [future for future in futures if not future.cancel() and future is not own]:

@@ -5,9 +5,9 @@ chained and nested freely.
 """
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from pfp._system.pool import TaskQueue, abandon, result_of
 
@@ -22,7 +22,7 @@ def most_ahead(threads: int) -> int:
 
 def ordered_map(
     function: Callable[[Item], Result], items: Iterable[Item], threads: int
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     """Like `map`, on `threads` threads. The consumer's thread draws the items."""
     if threads == 1:
         yield from map(function, items)
@@ -39,6 +39,44 @@ def ordered_map(
             yield result_of(running.popleft())
     finally:
         abandon(running)
+
+
+def in_rounds(
+    rounds: Iterable[tuple[Iterable[Callable[[], object]], Iterable[Callable[[], Result]]]],
+    threads: int,
+) -> Iterator[Result]:
+    """The results of rounds that share a buffer: some tasks fill it, and then others read it.
+
+    The threads start on the next round while the consumer still takes the results of the last.
+    """
+    if threads == 1:
+        for filling, reading in rounds:
+            run_all(filling, 1)
+            yield from (task() for task in reading)
+        return
+    queue = TaskQueue(threads)
+    filled: deque[Future[object]] = deque()
+    running: deque[Future[Result]] = deque()
+    try:
+        for filling, reading in rounds:
+            earlier = [*filled, *running]
+            filled = deque(queue.submit(_after, earlier, task) for task in filling)
+            del earlier
+            for task in reading:
+                running.append(queue.submit(_after, [*filled], task))
+                if len(running) >= most_ahead(threads):
+                    yield result_of(running.popleft())
+        while running:
+            yield result_of(running.popleft())
+    finally:
+        abandon(running)
+        abandon(filled)
+
+
+def _after(earlier: list[Future[Any]], task: Callable[[], Result]) -> Result:
+    for future in reversed(earlier):
+        result_of(future)
+    return task()
 
 
 def read_ahead(items: Iterable[Item], depth: int) -> Iterator[Item]:
@@ -94,3 +132,24 @@ class Background:
             abandon(self._running)
             self._running.clear()
             raise
+
+
+class Relay(Generic[Item, Result]):
+    """For a caller that hands items over: they are prepared side by side, and used in order."""
+
+    def __init__(
+        self, prepare: Callable[[Item], Result], use: Callable[[Result], object], threads: int
+    ) -> None:
+        self._prepare, self._use = prepare, use
+        self._queue = TaskQueue(threads) if threads > 1 else None
+        self._using = Background(threads, most_ahead(threads))
+
+    def put(self, item: Item) -> None:
+        if self._queue:
+            prepared = self._queue.submit(self._prepare, item)
+            self._using.start(lambda: self._use(result_of(prepared)))
+        else:
+            self._use(self._prepare(item))
+
+    def wait(self) -> None:
+        self._using.wait()

@@ -9,8 +9,10 @@ import numpy as np
 from pfp._base.errors import PfpError
 from pfp._base.types import Ints
 from pfp._kernels.jit import kernel
+from pfp._system.memory import Budget
 
 CALLS_IN_MEMORY = 1 << 21
+_CALL_BYTES = 40  # while a tile is transposed
 
 
 class _Tile(NamedTuple):
@@ -28,20 +30,32 @@ class Carriers:
     In a large panel a tile spans few alleles, so a call takes two bytes on disk.
     """
 
-    def __init__(self, spill: BinaryIO) -> None:
+    def __init__(self, spill: BinaryIO, budget: Budget) -> None:
         self._spill = spill
+        self._most_waiting = min(CALLS_IN_MEMORY, max(budget.left() // 4 // _CALL_BYTES, 1 << 16))
         self._size = 0
         self._tiles: list[_Tile] = []
         self._carried: list[Ints] = []
         self._slots: list[Ints] = []
         self._waiting = 0
 
+    def memory_to_add(self, calls: int) -> int:
+        """The bytes that so many more calls may add for a moment."""
+        return _CALL_BYTES * (self._waiting + calls) - 16 * self._waiting
+
+    def most_carried(self) -> int:
+        """The largest number of alleles in a slot."""
+        counts = np.zeros(max((len(tile.bounds) for tile in self._tiles), default=1), np.int64)
+        for tile in self._tiles:
+            counts[: len(tile.bounds) - 1] += np.diff(tile.bounds)
+        return int(counts.max())
+
     def add(self, carried: Ints, slots: Ints) -> None:
         """Note that slots[i] carries allele carried[i]. A slot's alleles must come in order."""
         self._carried.append(carried)
         self._slots.append(slots)
         self._waiting += len(slots)
-        if self._waiting >= CALLS_IN_MEMORY:
+        if self._waiting >= self._most_waiting:
             self.flush()
 
     def flush(self) -> None:

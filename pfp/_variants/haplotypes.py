@@ -11,6 +11,7 @@ from pfp._base.errors import PfpError, UsageError
 from pfp._base.types import Ints, StrPath
 from pfp._model.text import EditedRecord
 from pfp._readers.streams import display_name
+from pfp._system.memory import Budget
 from pfp._system.threads import ordered_map
 from pfp._variants.carriers import Carriers
 from pfp._variants.choice import Haplotype, list_haplotypes, take_share
@@ -23,6 +24,9 @@ from pfp._variants.reference import Segment, bounds_by_contig, read_reference
 from pfp._variants.summary import log_outcomes, warn_of_gaps, warn_of_genotypes
 from pfp._variants.vcf import is_file
 
+_ALLELE_BYTES = 130  # for one that a haplotype carries, until it is parsed
+_MOST_EDITORS = 6
+
 
 @contextmanager
 def open_haplotypes(
@@ -34,6 +38,7 @@ def open_haplotypes(
     region: str | Sequence[str] | None = None,
     threads: int = 1,
     share: tuple[int, int] | None = None,
+    budget: Budget | None = None,
 ) -> Iterator["ChosenHaplotypes"]:
     """Read the VCFs and choose haplotypes: samples in their order, each with all its copies.
 
@@ -47,18 +52,20 @@ def open_haplotypes(
         raise UsageError(f"the number of threads must be at least 1, not {threads}")
     if not 1 <= share[0] <= share[1]:
         raise UsageError(f"there is no share {share[0]} of {share[1]}")
-    paths = listed_paths(vcf)
+    paths, budget = listed_paths(vcf), budget or Budget()
+    budget.reserve_for_kernels()
     with ExitStack() as stack:
         vcfs = read_headers(paths, stack)
-        segments = read_reference(reference, region, {name for one in vcfs for name in one.contigs})
+        contigs = {name for one in vcfs for name in one.contigs}
+        segments = read_reference(reference, region, contigs, budget)
         cohort = Cohort(vcfs, segments)
         columns = cohort.find_columns(samples)[:haplotypes]
 
         def read(kept: list[int]) -> Panel:
             roles = np.full(len(cohort.samples), Role.IGNORED, np.uint8)
             roles[columns], roles[kept] = Role.TALLIED, Role.KEPT
-            carriers = Carriers(stack.enter_context(tempfile.TemporaryFile()))
-            return read_panel(cohort, bounds_by_contig(segments), roles, carriers, threads)
+            carriers = Carriers(stack.enter_context(tempfile.TemporaryFile()), budget)
+            return read_panel(cohort, bounds_by_contig(segments), roles, carriers, threads, budget)
 
         # The ploidies decide which samples are needed, and are known only afterwards. So keep
         # those needed if all are diploid, and read again in the rare case that this was wrong.
@@ -80,6 +87,9 @@ def open_haplotypes(
         matches = match_contigs(display_name(reference), segments, cohort, panel)
         warn_of_genotypes(cohort, panel, selected[-1].column)
         warn_of_gaps(cohort, matches, chosen)
+        each = _ALLELE_BYTES * panel.carriers.most_carried()
+        budget.reserve(each, "a haplotype's variants", "allow more, or take fewer with --region")
+        threads = budget.threads(min(threads, _MOST_EDITORS), 8 * each)  # the rest is the parse's
         yield ChosenHaplotypes(
             display_name(reference), cohort, segments, matches, panel, chosen, threads
         )

@@ -10,6 +10,7 @@ import numpy as np
 from pfp._base.errors import PfpError
 from pfp._base.types import Bytes, Ints
 from pfp._readers.decoding import decode_name
+from pfp._system.memory import MB, Budget
 from pfp._system.progress import progress
 from pfp._system.threads import ordered_map
 from pfp._variants.alleles import ALLELE
@@ -20,6 +21,8 @@ from pfp._variants.reference import BoundsOf, everywhere
 from pfp._variants.vcf import Vcf
 
 _CHROM = re.compile(rb"[^\x00- ][^\t\n]*")
+_BLOCK_BYTES = 24 * MB  # a block of lines, and its calls
+_PURPOSE, _ADVICE = "reading the variants", "allow more, or take fewer sites with --region"
 _SORT_ADVICE = "the file is not sorted; sort it with `bcftools sort`"
 _CAUSES = {
     Fault.TOO_FEW_COLUMNS: "the line has fewer tab-separated columns than the #CHROM line",
@@ -62,7 +65,12 @@ class _Block(NamedTuple):
 
 
 def read_panel(
-    cohort: Cohort, bounds_of: BoundsOf, roles: Bytes, carriers: Carriers, threads: int
+    cohort: Cohort,
+    bounds_of: BoundsOf,
+    roles: Bytes,
+    carriers: Carriers,
+    threads: int,
+    budget: Budget,
 ) -> Panel:
     """Read the sites in the wanted regions. Memory follows the sites, not the genotypes."""
     files = [
@@ -72,11 +80,15 @@ def read_panel(
     all_contigs, letter_ends = [], []
     alleles, letters = bytearray(), bytearray()  # these grow without being copied
     totals = _no_tallies(len(roles))
+    budget.reserve(_BLOCK_BYTES, _PURPOSE, _ADVICE)
+    threads = budget.threads(threads, 4 * _BLOCK_BYTES)  # most is left for the sites
     with progress("Reading variants") as advance:
         for vcf, samples in files:
             contigs: dict[str, Contig] = {}
             decode = partial(_decode_block, vcf, samples, bounds_of)
             for block in ordered_map(decode, vcf.blocks(bounds_of), threads):
+                need = carriers.memory_to_add(len(block.calls.slots)) + _BLOCK_BYTES * threads // 2
+                budget.reserve(need, _PURPOSE, _ADVICE)
                 earlier = len(alleles) // ALLELE.itemsize
                 for contig in block.contigs:
                     contig.first_allele += earlier

@@ -2,19 +2,27 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from pfp._base.errors import PfpError, UsageError
 from pfp._base.types import Bytes, Ints, StrPath
-from pfp._inputs.members import read_sequences
-from pfp._readers.streams import display_name
+from pfp._inputs.members import members_of
+from pfp._model.genomes import Grouping
+from pfp._readers.batches import Batch, whole_records
+from pfp._readers.decoding import decode_name
+from pfp._readers.detect import detect
+from pfp._readers.sequences import SEQUENCE_SYMBOLS, refuse_strays
+from pfp._readers.streams import Stream, display_name
+from pfp._system.memory import MB, Budget
 
 NO_END = 1 << 62
 _REGION = re.compile(r"(.+):(\d[\d,]{0,17})(?:-(\d[\d,]{0,17})?)?")
 _NAMES_SHOWN = 5
+_BATCH_BYTES = 12 * MB
+_ADVICE = "it is held whole, so allow more, or take a part of it with --region"
 
 # For a contig's name, the wanted intervals of it: sorted rows of start and stop.
 BoundsOf = Callable[[str], Ints]
@@ -59,17 +67,21 @@ def some_names(names: Collection[str]) -> str:
 
 
 def read_reference(
-    path: StrPath, regions: str | Sequence[str] | None = None, contigs: Collection[str] = ()
+    path: StrPath,
+    regions: str | Sequence[str] | None = None,
+    contigs: Collection[str] = (),
+    budget: Budget | None = None,
 ) -> list[Segment]:
     """The records of `path`, cut to `regions`. A name such as 20:101-200 places its record.
 
     A segment is named after its contig, unless that would give two segments one name.
     """
-    records = (_placed(name, bases, contigs) for name, bases in read_sequences(path))
+    budget = budget or Budget()
+    records = (_placed(name, bases, contigs) for name, bases in _read_records(path, budget))
     if regions is None:
-        segments = [record._replace(bases=record.bases.copy()) for record in records]
+        segments = list(records)
     else:
-        segments = _cut_out(records, _parse_regions(regions, contigs), display_name(path))
+        segments = _cut_out(records, _parse_regions(regions, contigs), display_name(path), budget)
     uses = Counter(segment.region.contig for segment in segments)
     return [
         Segment(place.contig if uses[place.contig] == 1 else name, place, bases)
@@ -91,10 +103,26 @@ def everywhere(_contig: str) -> Ints:
     return np.array([(0, NO_END)])
 
 
-def _placed(name: str, sequence: bytes, contigs: Collection[str]) -> Segment:
+def _read_records(path: StrPath, budget: Budget) -> Iterator[tuple[str, Bytes]]:
+    """Like `read_sequences`, but without a second copy of a chromosome."""
+
+    def checked(batches: Iterable[Batch], label: str) -> Iterator[Batch]:
+        for batch in batches:
+            budget.reserve(_BATCH_BYTES, "the reference", _ADVICE)
+            refuse_strays(batch, SEQUENCE_SYMBOLS, label)
+            yield batch
+
+    with Stream(path) as stream:
+        for label, _, batches in members_of(stream, detect(stream, "sequences"), Grouping()):
+            for batch in whole_records(checked(batches, label)):
+                for name, sequence in zip(batch.names, batch.sequences(), strict=False):
+                    yield decode_name(name), np.frombuffer(sequence, np.uint8)
+
+
+def _placed(name: str, sequence: Bytes, contigs: Collection[str]) -> Segment:
     # Without a range, a colon is part of the name, as in HLA-A*01:01:01:01.
     place = Region.parse(name, contigs) if "-" in name.rpartition(":")[2] else Region(name)
-    return Segment(name, place, np.frombuffer(sequence, np.uint8))
+    return Segment(name, place, sequence)
 
 
 def _parse_regions(texts: str | Sequence[str], contigs: Collection[str]) -> dict[Region, str]:
@@ -108,7 +136,9 @@ def _parse_regions(texts: str | Sequence[str], contigs: Collection[str]) -> dict
     return regions
 
 
-def _cut_out(records: Iterable[Segment], regions: dict[Region, str], label: str) -> list[Segment]:
+def _cut_out(
+    records: Iterable[Segment], regions: dict[Region, str], label: str, budget: Budget
+) -> list[Segment]:
     """The regions in the order of the reference, each once."""
     by_contig = defaultdict(list)
     for region in regions:
@@ -122,6 +152,7 @@ def _cut_out(records: Iterable[Segment], regions: dict[Region, str], label: str)
             if len(regions) > 1:
                 name = f"{contig}:{start + 1}-{start + len(bases)}"
             if len(bases):
+                budget.reserve(len(bases), "the reference", _ADVICE)
                 found[region][number, start, len(bases)] = Segment(name, part.region, bases.copy())
     segments = {}
     for region, parts in found.items():

@@ -16,7 +16,7 @@ def by_divsufsort(text):
 
 
 @settings(max_examples=400)
-@given(oracles.texts, st.integers(1, 20), st.integers(1, 30), st.integers(1, 4), shrunk.sizes)
+@given(oracles.texts, st.integers(1, 20), st.integers(1, 30), shrunk.threads, shrunk.sizes)
 def test_equals_naive_sorting(text, w, p, threads, sizes):
     with shrunk.using(sizes):
         assert pfp.bwt(text, w=w, p=p, threads=threads) == oracles.bwt(text)
@@ -47,6 +47,47 @@ def test_long_repeats_whether_or_not_they_trigger(unit, triggers):
     text = flank + repeat + flank + repeat[:70_001] + flank
     listed = [flank[100:110], *([repeat[:10]] if triggers else [])]
     assert pfp.bwt(text, triggers=listed, threads=2) == by_divsufsort(text)
+
+
+gapped_texts = st.lists(
+    st.tuples(st.sampled_from([b"N", b"N", b"A", b"C", b"T", b"GT", b"\n"]), st.integers(1, 24)),
+    max_size=30,
+).map(lambda runs: b"".join(unit * (count if count > 8 else 1) for unit, count in runs))
+
+
+@settings(max_examples=150)
+@given(gapped_texts, st.integers(1, 3), st.integers(1, 6), st.integers(1, 200), shrunk.sizes)
+def test_gaps_of_equal_and_different_lengths(text, copies, w, p, sizes):
+    text = b"".join(text[copy:] for copy in range(copies))
+    longest = min(sizes["_bwt.long.LONGEST_SHORT"], 30)
+    with shrunk.using({**sizes, "_bwt.long.LONGEST_SHORT": longest}):
+        assert pfp.bwt(text, w=w, p=p) == oracles.bwt(text)
+
+
+@pytest.mark.parametrize("threads", [3, 16, 64])
+def test_no_output_depends_on_the_threads(pfp_cli, tmp_path, threads):
+    """At sizes where every stage has many tasks, tables move under readers, and p is refined."""
+    records = [*oracles.variations(3, 20_000, 25, rate=0.003), b"ACGTNACG" + b"N" * 9000 + b"CA"]
+    fasta = oracles.write_fasta(tmp_path / "in.fa", records)
+    sizes = {
+        "_readers.streams.CHUNK_SIZE": 20_000,
+        "_parse.tuning._FIRST_LOOK": 30_000,
+        "_parse.tuning._SAMPLE_BITS": 0,
+        "_parse.parser._BATCH_BYTES": 2000,
+        "_parse.moving._STEP": 10_000,
+        "_parse.ordering._LEAST_CLASS": 100,
+        "_bwt.suffixes.BUCKET_SIZE": 1000,
+        "_bwt.suffixes._USUAL_WORKSPACE": 64,
+        "_bwt.suffixes._FEWEST_IN_A_PASS": 1,
+    }
+
+    def outputs(threads):
+        options = ["--reverse-complements", "--locate", "--keep-parse", tmp_path / "kept"]
+        with shrunk.using(sizes):
+            index = pfp_cli("index", fasta, *options, "-t", threads, "-o", "-").out
+        return index, (tmp_path / "kept").read_bytes()
+
+    assert outputs(threads) == outputs(1)
 
 
 @pytest.mark.parametrize("p", [1, 20, 100, 5000, "auto"])

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pfp
-from pfp._kernels.strings import sorted_order
 from pfp._parse import table, triggers
+from pfp._parse.ordering import sorted_order
 from pfp._parse.scanner import Scanner
 
 PAPER_TEXT = b"GATTACAT!GATACAT!GATTAGATA"
