@@ -147,13 +147,14 @@ def plasmids(data: Path, _rounds: int) -> None:
         inner = [[bases[at:][:100] for bases in contigs] for at in (500, -600)]
         rare = np.flatnonzero(np.maximum(*map(index.count, inner)) <= 3).tolist()
         sequences = [contigs[at] for at in random.Random(3).sample(rare, 25)]
-        genome_of, covers = index.genomes, defaultdict(set)
+        genome_of = index.genomes
+        covers: dict[tuple[int, str], set[int]] = defaultdict(set)
         queries = collection.queries("contigs", sequences)
         for (query, record, _), identity, covered, _ in _blastn_hits(collection, queries):
             covers[query, genome_of[record]].update(range(*covered) if identity >= 80 else ())
-        ours = index.align(dict(enumerate(sequences)), by="genome")
+        ours = index.align({str(at): each for at, each in enumerate(sequences)}, by="genome")
         errors = [
-            abs(coverage - 100 * len(covers[query, genome]) / len(sequences[query]))
+            abs(coverage - 100 * len(covers[int(query), genome]) / len(sequences[int(query)]))
             for query, genome, coverage in zip(*map(ours.get, list(ours)[:3]), strict=True)
         ]
         print(

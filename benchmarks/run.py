@@ -5,6 +5,7 @@ from pathlib import Path
 
 from builds import diverse, haplotypes, repeats, settings, species, unrelated
 from exports import exports
+from genes import gene_sensitivity, genes, plasmids
 from genomes import genomes, one_genome
 from headline import headline
 from queries import index, queries
@@ -17,6 +18,7 @@ BENCHMARKS = {
     for run in (
         *(haplotypes, diverse, unrelated, repeats, settings, species, exports),
         *(queries, index, reads, filtering, headline, one_genome, genomes),
+        *(genes, gene_sensitivity, plasmids),
     )
 }
 

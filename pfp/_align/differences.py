@@ -24,7 +24,8 @@ def reversed_cigar(forward: str) -> str:
 
 def differences(queries: Queries, at: int, first: int, allele: Bytes, gaps: Gaps) -> str:
     """Written as in HGVS. The alignment begins at `at` in the batch and `first` in its query."""
-    changes, done, shift = [], 0, first + 1 - at
+    changes: list[str] = []
+    done, shift = 0, first + 1 - at
     columns = len(allele) - sum(length for _, length in gaps if length < 0)
     for operation, length in _operations(gaps, columns):
         part = allele[done : done + length]

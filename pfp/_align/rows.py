@@ -1,7 +1,7 @@
 """Vector code for one row of Gotoh's recurrence. LLVM fits it to whichever vector unit there is.
 
 A lane is a diagonal. So a cell's diagonal neighbour lies in the same lane of the row before, the
-cell above it in the next lane of that row, and the cell to its left in the previous lane of its own.
+cell above it in the next lane of that row, and the cell to its left one lane back in its own.
 """
 
 from typing import Any
@@ -80,7 +80,7 @@ def next_row(_typing: Any, state: Any, bases: Any, letter: Any, last: Any, trace
         diagonal = builder.add(before, gains)
         direct = lanes.larger(diagonal, above)
 
-        # With each lane credited the cost of a gap up to it, gaps from the left are a running maximum.
+        # Credit each lane the cost of a gap up to it: gaps from the left are a running maximum.
         neighbour = lanes.moved(lanes.plus(direct, [GAP_EXTEND * i for i in range(WIDTH)]), -1)
         running = neighbour
         for step in range(WIDTH.bit_length() - 1):

@@ -10,6 +10,7 @@ import typer
 from pfp._base.errors import UsageError
 from pfp._cli.options import (
     DEFAULT_THREADS,
+    GenomeStatsFile,
     InputOptions,
     KeepParse,
     Locate,
@@ -31,15 +32,6 @@ from pfp._pipeline.sinks import Form, Outputs, beside, open_sinks
 from pfp._system.stats import Stats
 
 log = logging.getLogger(__name__)
-
-GenomeStatsFile = Annotated[
-    str | None,
-    option(
-        "--genome-stats",
-        metavar="FILE",
-        help="Write each genome's length, unknown letters and new sequence as TSV.",
-    ),
-]
 
 
 @dataclass

@@ -20,6 +20,7 @@ COMMANDS = {
     "rle": ("Convert", "convert:rle"),
     "bwtscan": ("Convert", "convert:bwtscan"),
     "info": ("Convert", "convert:info"),
+    "genomes": ("Convert", "convert:genomes"),
     "parse": ("Parses and shards", "parses:parse"),
     "unparse": ("Parses and shards", "parses:unparse"),
     "add": ("Parses and shards", "parses:add"),

@@ -12,6 +12,7 @@ EXAMPLES = {
     "index": [
         "pfp index genomes/ --locate -t 8 -o genomes.pfi",
         "pfp index --reference ref.fa --vcf chr1.vcf.gz --vcf chr2.vcf.gz -o panel.pfi",
+        "pfp index old.pfi new.fa --reverse-complements --locate -o new.pfi",
     ],
     "export ropebwt3": ["pfp export ropebwt3 genomes/ -t 8 -o genomes.fmd"],
     "export movi": ["pfp export movi genomes/ -t 8 -o movi-index"],
@@ -48,6 +49,7 @@ EXAMPLES = {
     "rle": ["pfp rle genomes.bwt -o genomes.rle"],
     "bwtscan": ["pfp bwtscan genomes.bwt -o genomes"],
     "info": ["pfp info genomes.pfi --json"],
+    "genomes": ["pfp genomes genomes.pfi"],
     "parse": ["pfp parse genomes.txt --hash bigbwt -o genomes.txt"],
     "unparse": ["pfp unparse genomes.pfp -o genomes.txt"],
     "add": [
@@ -78,7 +80,11 @@ EXAMPLES = {
         "pfp fetch genomes GCF_000012045.1 GCF_000009645.1 -o genomes.list",
         "pfp index --list genomes.list -o genomes.pfi",
     ],
-    "init": ["pfp init my-project"],
+    "init": [
+        "pfp init my-project --genomes genomes/",
+        "pfp init my-project --reference ref.fa --vcf panel.vcf.gz",
+        "pfp init demo",
+    ],
     "compile": ["pfp compile"],
 }
 

@@ -4,10 +4,10 @@ import inspect
 from collections import defaultdict
 from pathlib import Path
 
-from typer._click import Context, HelpFormatter
 from typer.core import TyperArgument, TyperGroup, TyperOption
 
 from pfp._cli.examples import examples_of
+from pfp._cli.typer_internals import Context, HelpFormatter
 
 _PLACEHOLDERS = {int: "N", float: "NUMBER", Path: "PATH"}
 _WIDEST_NAME = 26

@@ -85,6 +85,14 @@ Threads = Annotated[
     int,
     option("--threads", "-t", min=1, max=1024, help="Threads to use; else a core each, up to 8."),
 ]
+GenomeStatsFile = Annotated[
+    str | None,
+    option(
+        "--genome-stats",
+        metavar="FILE",
+        help="Write each genome's length, unknown letters and new sequence as TSV.",
+    ),
+]
 StatsFile = Annotated[
     str | None,
     option("--stats", metavar="FILE", help="Write sizes, times and peak memory as JSON."),

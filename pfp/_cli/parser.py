@@ -4,21 +4,20 @@ import re
 from copy import copy
 from typing import Any
 
-from typer import _click
-from typer._click import Context, HelpFormatter
-from typer._click.exceptions import NoSuchOption
 from typer.core import TyperArgument, TyperCommand, TyperGroup, TyperOption
 
 from pfp._cli.help import usage_pieces, write_help
+from pfp._cli.typer_internals import Command as BaseCommand
+from pfp._cli.typer_internals import Context, HelpFormatter, NoSuchOption, Parameter
 
 
-class _Plain(_click.Command):
+class _Plain(BaseCommand):
     """Plain help, and plain conversion of values."""
 
     def format_help(self, ctx: Context, formatter: HelpFormatter) -> None:
         write_help(ctx, formatter)
 
-    def get_params(self, ctx: Context) -> list[_click.Parameter]:
+    def get_params(self, ctx: Context) -> list[Parameter]:
         parameters = super().get_params(ctx)
         for parameter in parameters:
             parameter.get_runtime_param = _PlainValues  # type: ignore[attr-defined]

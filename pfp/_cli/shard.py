@@ -10,6 +10,7 @@ from pfp._base.errors import UsageError
 from pfp._cli.build import IndexOptions
 from pfp._cli.options import (
     DEFAULT_THREADS,
+    GenomeStatsFile,
     InputOptions,
     MaxMemory,
     Output,
@@ -38,14 +39,6 @@ app = typer.Typer(
     no_args_is_help=True, help="Build in separate jobs: parse, merge, sort, emit, gather."
 )
 Shards = Annotated[list[str], typer.Argument(metavar="SHARD", help="All shards, in any order.")]
-GenomeStatsFile = Annotated[
-    str | None,
-    option(
-        "--genome-stats",
-        metavar="FILE",
-        help="Write each genome's length, unknown letters and new sequence as TSV.",
-    ),
-]
 
 
 @app.command()

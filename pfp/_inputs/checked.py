@@ -2,16 +2,20 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from pathlib import Path
+from typing import Protocol, TypeAlias
 
 from pfp._base.errors import PfpError
+from pfp._base.types import Bytes
 from pfp._inputs.members import Member, members_of
 from pfp._inputs.naming import Naming
-from pfp._inputs.paths import grouping_of, is_pipe
-from pfp._model.text import TextOptions
+from pfp._inputs.paths import NamedPath, grouping_of, is_pipe
+from pfp._model.genomes import Grouping
+from pfp._model.text import Records, TextOptions
 from pfp._net.locations import is_url
+from pfp._readers.batches import Batch
 from pfp._readers.detect import AS_TEXT, Kind, detect
 from pfp._readers.streams import OpenFile, Stream, display_name
 from pfp._system.threads import ordered_map
@@ -23,6 +27,25 @@ _BATCHES_AHEAD = 6  # a whole bacterial genome
 _FILE_BYTES_PER_SYMBOL = {Kind.FASTQ: 2.3, Kind.GENBANK: 2.3, Kind.EMBL: 2.3, Kind.TWO_BIT: 0.25}
 
 
+class StoredInput(Protocol):
+    """An index or a run-length BWT. Reading one is the job of a later layer."""
+
+    is_text: bool
+    records: Records
+    size: int  # of the forward strands
+
+    def chunks(self) -> Iterator[Bytes]:
+        """The text as it is stored."""
+
+    def batches(self) -> Iterator[Batch]:
+        """The forward strands."""
+
+    def grouping(self) -> Grouping: ...
+
+
+OpenStored: TypeAlias = Callable[[str], StoredInput | None]
+
+
 class CheckedInputs:
     """Looks at the start of every file at once, but at later pipes and URLs only in their turn.
 
@@ -30,10 +53,14 @@ class CheckedInputs:
         is_text: whether they are raw text rather than sequences.
         is_slow: whether any needs decompressing or downloading.
         size: roughly how many symbols they hold, if that is known.
+        stored: by their numbers, the inputs that are our own files.
     """
 
-    def __init__(self, paths: list[str], options: TextOptions) -> None:
-        self.paths = paths
+    def __init__(
+        self, paths: list[str], options: TextOptions, open_stored: OpenStored | None
+    ) -> None:
+        self.paths, self._open_stored = paths, open_stored
+        self.stored: dict[int, StoredInput] = {}
         self._wanted = options.format
         self._naming = Naming(whole_names=options.whole_names)
         self._descriptions: dict[int, str] = {}
@@ -63,13 +90,20 @@ class CheckedInputs:
             self._spent_pipes.add(path)
         stream = Stream(path)
         try:
-            return stream, self._identify(number, stream)
+            kind = detect(stream, self._wanted)
+            self._admit(number, stream.label, kind, stream.compression)
+            return stream, kind
         except BaseException:
             stream.close()
             raise
 
     def members(self, number: int) -> Iterator[Member]:
         """The sequence files of an input."""
+        if stored := self.stored.get(number):
+            path = self.paths[number]
+            grouping = grouping_of(path) if isinstance(path, NamedPath) else stored.grouping()
+            yield Member(path, grouping, stored.batches())
+            return
         stream, kind = self.open(number)
         with stream:
             yield from members_of(stream, kind, grouping_of(self.paths[number]), self._naming.read)
@@ -91,6 +125,10 @@ class CheckedInputs:
         is_file = not (is_url(path) or is_pipe(path))
         if number > 0 and not is_file:
             return None
+        if is_file and self._open_stored and (stored := self._open_stored(path)):
+            self.stored[number] = stored
+            self._admit(number, path, Kind.TEXT if stored.is_text else Kind.STORED, None)
+            return stored.size
         stream, kind = self.open(number)
         is_compressed = bool(stream.compression) or kind in (Kind.ZIP, Kind.TAR)
         self.is_slow |= is_compressed
@@ -103,17 +141,15 @@ class CheckedInputs:
             return None
         return round(Path(path).stat().st_size / _FILE_BYTES_PER_SYMBOL.get(kind, 1))
 
-    def _identify(self, number: int, stream: Stream) -> Kind:
-        kind = detect(stream, self._wanted)
+    def _admit(self, number: int, label: str, kind: Kind, compression: str | None) -> None:
         self._first_kind = self._first_kind or kind
         if (kind is Kind.TEXT) != (self._first_kind is Kind.TEXT):
             raise PfpError(
-                f"{stream.label} is {kind.value}, but {display_name(self.paths[0])} is "
+                f"{label} is {kind.value}, but {display_name(self.paths[0])} is "
                 f"{self._first_kind.value}; leave one out ({AS_TEXT})"
             )
         if number not in self._descriptions:
-            description = kind.value + (f" ({stream.compression})" if stream.compression else "")
+            description = kind.value + (f" ({compression})" if compression else "")
             self._descriptions[number] = description
             if len(self.paths) <= _MOST_LOGGED:
-                log.info("%s: %s", stream.label, description)
-        return kind
+                log.info("%s: %s", label, description)

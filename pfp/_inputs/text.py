@@ -14,7 +14,7 @@ import numpy as np
 
 from pfp._base.errors import PfpError, UsageError
 from pfp._base.types import Bytes, StrPath
-from pfp._inputs.checked import CheckedInputs
+from pfp._inputs.checked import CheckedInputs, OpenStored, StoredInput
 from pfp._inputs.given import GivenRecords
 from pfp._inputs.members import Member
 from pfp._inputs.normalising import Normaliser
@@ -35,7 +35,11 @@ _CHUNKS_AHEAD, _MOST_READERS = 2, 8
 
 
 def open_text(
-    inputs: Sequence[StrPath] | GivenRecords, options: TextOptions, *, threads: int = 1
+    inputs: Sequence[StrPath] | GivenRecords,
+    options: TextOptions,
+    *,
+    threads: int = 1,
+    open_stored: OpenStored | None = None,
 ) -> "FileText":
     """Check files, folders, URLs or "-", and return the text that they make in this order."""
     if isinstance(inputs, GivenRecords):
@@ -43,7 +47,7 @@ def open_text(
             raise UsageError("records are sequences, and cannot be read as raw text")
         inputs.whole_names = options.whole_names
         return FileText(inputs, options, readers=0)  # a generator may need its own thread
-    files = CheckedInputs(expand(inputs), options)
+    files = CheckedInputs(expand(inputs), options, open_stored)
     return FileText(
         files, options, readers=min(threads, _MOST_READERS) * (threads > 1 or files.is_slow)
     )
@@ -112,20 +116,33 @@ class FileText:
         return read_ahead(chunks, _CHUNKS_AHEAD) if self._readers else chunks
 
     def _raw_text(self, inputs: CheckedInputs, select: range) -> Iterator[Bytes]:
-        removed = self.options.remove.encode()
         for number in range(len(self.paths))[select.start : select.stop]:
+            if stored := inputs.stored.get(number):
+                yield from self._stored_raw_text(stored, self.paths[number])
+                continue
             stream, _ = inputs.open(number)
             length = 0
             with stream:
-                for chunk in _raw_chunks(stream):
-                    if removed:
-                        kept = bytearray(chunk.data).translate(None, removed)
-                        chunk = np.frombuffer(kept, np.uint8)
+                for chunk in map(self._without_removed, _raw_chunks(stream)):
                     length += len(chunk)
                     yield chunk
             path = self.paths[number]
             name = "stdin" if path == "-" else PurePath(stream.label).name
             self.records.append(name, length, self._grouping(grouping_of(path)))
+
+    def _stored_raw_text(self, stored: StoredInput, path: str) -> Iterator[Bytes]:
+        for chunk in stored.chunks():
+            if len(self._without_removed(chunk)) < len(chunk):
+                raise UsageError(
+                    f"{path}: --remove cannot change a stored raw text; `pfp unbwt` it first"
+                )
+            yield chunk
+        self.records.extend(stored.records)
+
+    def _without_removed(self, chunk: Bytes) -> Bytes:
+        if not (removed := self.options.remove.encode()):
+            return chunk
+        return np.frombuffer(bytearray(chunk.data).translate(None, removed), np.uint8)
 
     def _grouping(self, own: Grouping) -> Grouping:
         return Grouping.per_record() if self.options.genome_per_record else own

@@ -1,6 +1,7 @@
 """Jobs that give a text back, check a result against its source, or describe a file."""
 
 import hashlib
+import logging
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
@@ -8,7 +9,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from pfp._base.cells import as_cell
 from pfp._base.types import Bytes, StrPath
+from pfp._formats.catalog import read_catalog
 from pfp._formats.container import Stored, has_magic
 from pfp._formats.plain import expand
 from pfp._formats.run_files import RunFile
@@ -21,6 +24,8 @@ from pfp._system.output import open_text_output
 from pfp._system.progress import progress
 from pfp._verify.texts import check_bwt
 from pfp._walks.bwts import whole_text
+
+log = logging.getLogger(__name__)
 
 
 def write_text(origin: Inputs | FromParse, output: StrPath, settings: Settings) -> None:
@@ -59,7 +64,8 @@ def describe_file(path: StrPath, *, digest: bool) -> dict[str, Any]:
     if not is_plain:
         facts = {"kind": stored.kind, "format_version": stored.version, "bytes": len(stored.data)}
         facts |= {key: value for key, value in stored.metadata.items() if key != "blocks"}
-        facts["records"] = len(stored.array("record_lengths", np.int64))
+        records = read_catalog(stored).records
+        facts |= {"records": len(records), "genomes": len(records.genomes()[0])}
     if stored.kind in ("rle", "index", "runs"):
         bwt = IndexFile(stored) if stored.kind == "index" else RunFile(stored)
         counts = enumerate(np.diff(bwt.f_array).tolist())
@@ -68,6 +74,26 @@ def describe_file(path: StrPath, *, digest: bool) -> dict[str, Any]:
         if digest and stored.kind != "runs":
             facts["bwt_sha256"] = _digest(bwt)
     return facts
+
+
+def list_genomes(path: StrPath, output: StrPath) -> None:
+    """A table of the genomes in one of our files, with their records and their letters."""
+    with open_text_output(output, [path]) as stream:
+        records = read_catalog(Stored.read(path)).records
+        if not records.genomes_recorded:
+            log.warning(
+                "warning: %s: format version 1 has no genomes, so they are guessed from the "
+                "records' names", path,
+            )  # fmt: skip
+        genomes, places = records.genomes()
+        counts, lengths = (
+            np.bincount(places, minlength=len(genomes)),
+            np.zeros(len(genomes), np.int64),
+        )
+        np.add.at(lengths, places, np.frombuffer(records.lengths, np.int64))
+        stream.write(b"genome\trecords\tlength\n")
+        for genome, count, length in zip(genomes, counts.tolist(), lengths.tolist(), strict=True):
+            stream.write(f"{as_cell(genome)}\t{count}\t{length}\n".encode())
 
 
 def _digest(bwt: RunFile) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,6 +14,7 @@ from pfp._inputs.paths import expand
 from pfp._inputs.text import FileText, open_text
 from pfp._model.text import Catalog, TextOptions, TextSource
 from pfp._pipeline.haplotype_text import Haplotypes, open_haplotype_text
+from pfp._pipeline.stored_inputs import StoredText
 from pfp._system.memory import Budget
 
 _CHUNK = 1 << 21
@@ -75,7 +77,8 @@ def open_source(
     elif isinstance(given := sort_out(inputs), np.ndarray):
         yield _text_of_bytes(given, options)
     else:
-        text = open_text(given, options, threads=threads)
+        stored = partial(StoredText.of, options=options, threads=threads, budget=budget or Budget())
+        text = open_text(given, options, threads=threads, open_stored=stored)
         yield _Share(text, *share) if share else text
 
 

@@ -76,7 +76,9 @@ def _batches(paths: Sequence[StrPath], size: int) -> Iterator[QueryBatch]:
 
 def _write_table(stream: BinaryIO, columns: Columns) -> None:
     cell = np.frompyfunc(cache(as_cell), 1, 1)
-    shown = {name: cell(columns[name]) for name in _USERS_TEXT if name in columns}
+    shown: Columns = {
+        name: np.asarray(cell(columns[name])) for name in _USERS_TEXT if name in columns
+    }
     shown |= {name: _short_of_whole(columns[name]) for name in ("identity", "coverage")}
     if "differences" in columns:
         shown["differences"] = np.where(columns["differences"] == "", ".", columns["differences"])

@@ -20,6 +20,7 @@ class Kind(Enum):
     TWO_BIT = "2bit"
     ZIP = "a zip archive"
     TAR = "a tar archive"
+    STORED = "an index or a run-length BWT of sequences"
     TEXT = "raw text"
 
 

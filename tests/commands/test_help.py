@@ -2,10 +2,14 @@
 
 import re
 import shlex
+import subprocess
+import sys
 
 import pytest
 from command_line import commands, parameters, parse, runnable
+from typer.core import TyperCommand, TyperOption
 
+from pfp._cli import typer_internals
 from pfp._cli.examples import examples_of
 
 
@@ -28,3 +32,16 @@ def test_each_main_command_has_examples_that_parse(command):
     for example in examples_of(command):
         (name,) = (name for name in runnable() if f"{example} ".startswith(f"{name} "))
         parse(name, shlex.split(example.removeprefix(name)))
+
+
+def test_the_private_parts_of_typer_are_where_we_take_them():
+    assert issubclass(TyperCommand, typer_internals.Command)
+    assert issubclass(TyperOption, typer_internals.Parameter)
+    # Typer would convert with Pydantic if it no longer called the method that we override.
+    script = """
+import sys
+from pfp._cli import main
+assert main(["text", "absent.fa", "-t", "3", "--format", "text"]) == 1
+assert "pydantic" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 # Of these only the name or the type is promised.
-VERSIONED_FILES = {".rle", ".pfi", ".pfp", ".pfs", ".runs"}
+VERSIONED_FILES = {".rle", ".pfi", ".pfp", ".pfs", ".runs", ".gz"}
 VARYING_FACTS = {"version", "peak_memory_bytes", "format_version", "bytes", "sorted_parse"}
 VARYING_FACTS |= {"threads"}  # by default, the cores of the machine
 

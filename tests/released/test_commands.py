@@ -1,4 +1,4 @@
-"""Every command line that the first release took is still taken, with the same defaults."""
+"""Every command line that a release took is still taken, with the same defaults."""
 
 import json
 import math
@@ -14,15 +14,17 @@ COUNTS = {"1": (1, 1), "0-1": (0, 1), "1+": (1, math.inf), "0+": (0, math.inf)}
 TYPES = {bool: "flag", int: "integer", float: "number"}
 
 
-def read_released():
-    _legend, *blocks = Path(__file__).with_name("commands.txt").read_text().strip().split("\n\n")
+def read_released(commit):
+    _legend, *blocks = (
+        Path(__file__).with_name(f"commands.{commit}.txt").read_text().strip().split("\n\n")
+    )
     return {
-        name: [[*map(str.strip, line.split("|")), "", ""][:5] for line in lines]
+        (commit, name): [[*map(str.strip, line.split("|")), "", ""][:5] for line in lines]
         for name, *lines in map(str.splitlines, blocks)
     }
 
 
-RELEASED = read_released()
+RELEASED = read_released("8c0b0f9") | read_released("768f769")
 
 
 def parameters_by_name(command):
@@ -31,11 +33,11 @@ def parameters_by_name(command):
     return named | {f"argument {place}": argument for place, argument in arguments}
 
 
-@pytest.mark.parametrize("command", RELEASED)
-def test_arguments_and_options(command):
+@pytest.mark.parametrize(("commit", "command"), RELEASED)
+def test_arguments_and_options(commit, command):
     assert command in commands()
     current, pinned = parameters_by_name(command), set()
-    for name, kind, count, default, values in RELEASED[command]:
+    for name, kind, count, default, values in RELEASED[commit, command]:
         spellings = name.split() if name.startswith("-") else [name]
         assert set(spellings) <= set(current), name
         (now,) = {current[spelling] for spelling in spellings}

@@ -1,15 +1,14 @@
-"""Flags, output names, columns and stats keys mean what they meant in the first release.
+"""Flags, output names, columns and stats keys mean what they meant in each release.
 
-outputs.json holds what `observe` saw of release 0.1.0, command by command in one folder. It leaves
-out the p of a build without -w and -p, which is now chosen from the input and changes no result.
+outputs.COMMIT.json holds what `observe` saw there, command by command in one folder. For 8c0b0f9 it
+leaves out the p of a build without -w and -p, which is chosen from the input and changes no result.
 """
 
 import json
 from pathlib import Path
 
+import pytest
 from released.observing import observe
-
-RELEASED = json.loads(Path(__file__).with_name("outputs.json").read_text())
 
 
 def without_additions(current, released):
@@ -20,10 +19,12 @@ def without_additions(current, released):
     }
 
 
-def test_commands_print_and_write_what_they_did(pfp_cli, tmp_path, monkeypatch):
+@pytest.mark.parametrize("commit", ["8c0b0f9", "768f769"])
+def test_commands_print_and_write_what_they_did(pfp_cli, tmp_path, monkeypatch, commit):
+    pins = json.loads(Path(__file__).with_name(f"outputs.{commit}.json").read_text())
     monkeypatch.chdir(tmp_path)
-    for name, content in RELEASED["inputs"].items():
+    for name, content in pins["inputs"].items():
         Path(name).write_text(content)
-    for line, released in RELEASED["outputs"].items():
+    for line, released in pins["outputs"].items():
         current = observe(lambda *arguments: pfp_cli(*arguments).out, line)
         assert without_additions(current, released) == released, f"pfp {line}"

@@ -1,4 +1,4 @@
-"""The public names of release 0.1.0 still take the same arguments and give the same results."""
+"""The public names of each release still take the same arguments and give the same results."""
 
 import inspect
 from operator import attrgetter
@@ -12,7 +12,13 @@ NAMES = [
     *("Haplotypes", "Hits", "Index", "Parse", "PfpError", "TextOptions", "__version__"),
     *("bwt", "parse", "unbwt", "write_bwt", "write_consensus", "write_rle", "write_text"),
 ]
-SIGNATURES = Path(__file__).with_name("signatures.txt").read_text().splitlines()
+SIGNATURES = sorted(
+    {
+        line
+        for path in Path(__file__).parent.glob("signatures.*.txt")
+        for line in path.read_text().splitlines()
+    }
+)
 
 
 @pytest.fixture(autouse=True)
@@ -67,6 +73,30 @@ def test_searching():
     assert found == [(0, 0, 5, False), (1, 0, 3, True), (1, 1, 1, True)]
     assert hits.start is start
     assert len(index.locate("A", max_hits=2).start) == 2
+
+
+def test_what_768f769_added():
+    Path("more.fa").write_text(">a\nTTACAG\n")
+    text = pfp.TextOptions(reverse_complements=True, prefix_names=True)
+    pfp.Index.build(["in.fa", "more.fa"], locate=True, sample_distance=2, text=text).save(
+        "x.pfi", compressed=True
+    )
+    index = pfp.Index.load("x.pfi")
+    assert (list(index.names), list(index.genomes)) == (
+        ["in#a", "in#b", "more#a"],
+        ["in", "in", "more"],
+    )
+
+    def lists(columns):
+        return {name: column.tolist() for name, column in columns.items()}
+
+    assert lists(index.presence(["TTACA", "ACAG"])) == {"in": [2, 1], "more": [1, 1]}
+    match = {"query": [0], "start": [2], "end": [8], "count": [2]}
+    assert lists(index.mems(["CCTTACAGC"], min_length=4)) == match
+    hits = index.locate("GATTAC")
+    hit = {"pattern": [0], "record": [0], "start": [0], "reverse": [False], "name": ["in#a"]}
+    assert hits.size == 1
+    assert lists(hits.columns()).items() >= hit.items()
 
 
 def test_errors():
