@@ -38,30 +38,16 @@ def empty_points(count: int, largest: int) -> Bytes:
     return np.zeros(2 * width_of(largest) * count + len(_SPARE), np.uint8)
 
 
-def build_steps(points: Bytes, largest: int) -> Steps:
-    """A map over 0 to `largest`, from `empty_points` that have been filled."""
-    width, count, shift = _shape(len(points), largest)
-    keys = (keys for keys, _ in points_in(Steps(points, _SPARE, shift, width, count - 1)))
-    directory = np.concatenate(list(_narrowed(_directory(keys, largest, shift), width)))
-    points.flags.writeable = directory.flags.writeable = False  # as in a file, for the same kernels
-    return Steps(points, directory, shift, width, count - 1)
-
-
-def steps_of(keys: Ints, values: Ints, largest: int) -> Steps:
-    pairs = np.column_stack((keys, values)).ravel()
-    return build_steps(np.concatenate(list(_narrowed([pairs], width_of(largest)))), largest)
-
-
 def read_steps(stored: Stored, name: str, largest: int) -> Steps:
     points, directory = stored.table(name), stored.table(f"{name}_guide")
     stored.require(len(points) >= len(empty_points(1, largest)), f"its {name} are missing")
-    width, count, shift = _shape(len(points), largest)
+    width, count, shift = shape_of(len(points), largest)
     is_whole = len(directory) == width * ((largest >> shift) + 2) + len(_SPARE)
     stored.require(is_whole, f"the directory to its {name} does not fit")
     return Steps(points, directory, shift, width, count - 1)
 
 
-def _shape(size: int, largest: int) -> tuple[int, int, int]:
+def shape_of(size: int, largest: int) -> tuple[int, int, int]:
     """The width, the count and the shift, for points that take `size` bytes."""
     width = width_of(largest)
     count = (size - len(_SPARE)) // (2 * width)
@@ -77,31 +63,6 @@ def points_in(steps: Steps) -> Points:
         yield keys & (256**steps.width - 1), values & (256**steps.width - 1)
 
 
-def _narrowed(blocks: Iterable[Ints], width: int) -> Iterator[Bytes]:
-    for block in blocks:
-        wide = np.ascontiguousarray(block, "<i8")
-        yield np.ndarray(len(wide), f"V{width}", wide, 0, (8,)).copy().view(np.uint8)
-    yield _SPARE
-
-
-def _directory(keys: Iterable[Ints], largest: int, shift: int) -> Iterator[Ints]:
-    """For each multiple of 2^shift up to the first above `largest`, the last key not above it."""
-    interval, passed, end = 0, 0, (largest >> shift) + 2
-    for block in filter(len, keys):
-        # Later keys are larger, so the intervals that begin up to this block's last are decided.
-        firsts = (block.astype(np.int64) + (1 << shift) - 1) >> shift
-        decided = min((int(block[-1]) >> shift) + 1, end)
-        for begin in range(interval, decided, _BLOCK):
-            size = min(_BLOCK, decided - begin)
-            low, high = np.searchsorted(firsts, [begin, begin + size])
-            yield np.bincount(firsts[low:high] - begin, minlength=size).cumsum() + (
-                passed + low - 1
-            )
-        interval, passed = max(interval, decided), passed + len(block)
-    for begin in range(interval, end, _BLOCK):
-        yield np.full(min(_BLOCK, end - begin), passed - 1)
-
-
 @inline
 def _number(steps: Steps, numbers: Bytes, index: int) -> int:
     return signed(load_word(numbers, index * steps.width)) & ((1 << 8 * steps.width) - 1)
@@ -115,13 +76,6 @@ def key_of(steps: Steps, point: int) -> int:
 @inline
 def value_of(steps: Steps, point: int) -> int:
     return _number(steps, steps.points, 2 * point + 1)
-
-
-@inline
-def put_point(points: Bytes, width: int, point: int, key: int, value: int) -> None:
-    for byte in range(width):
-        points[2 * point * width + byte] = key >> 8 * byte & 255
-        points[(2 * point + 1) * width + byte] = value >> 8 * byte & 255
 
 
 @inline

@@ -207,3 +207,16 @@ def find_byte(_typing: Any, array: Any, start: Any, byte: Any) -> Any:
         )
 
     return types.int64(array, types.int64, types.int64), generate
+
+
+@intrinsic
+def wide_product(_typing: Any, left: Any, right: Any) -> Any:
+    """The high and the low 64 bits of the product of two unsigned numbers."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        word, wide = ir.IntType(64), ir.IntType(128)
+        product = builder.mul(*(builder.zext(factor, wide) for factor in arguments))
+        halves = [builder.trunc(half, word) for half in (builder.lshr(product, wide(64)), product)]
+        return context.make_tuple(builder, signature.return_type, halves)
+
+    return types.UniTuple(types.int64, 2)(types.int64, types.int64), generate

@@ -6,13 +6,13 @@ Two different texts of n symbols have the same fingerprint for at most n of the 
 import secrets
 from collections.abc import Iterable
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from pfp._base.types import Bytes, Ints
-from pfp._kernels.intrinsics import ir, signed, types
-from pfp._kernels.jit import inline, intrinsic, kernel, subroutine
+from pfp._kernels.intrinsics import signed, wide_product
+from pfp._kernels.jit import inline, kernel, subroutine
 from pfp._system.threads import ordered_map
 
 PRIME = 2**61 - 1
@@ -51,19 +51,6 @@ class Hasher:
         symbols.flags.writeable = False  # so that the kernel is compiled once
         _hash_strings(symbols, starts, np.asarray(ends), self._limbs[0], self._limbs[1], values)
         return values
-
-
-@intrinsic
-def wide_product(_typing: Any, left: Any, right: Any) -> Any:
-    """The high and the low 64 bits of the product of two unsigned numbers."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        word, wide = ir.IntType(64), ir.IntType(128)
-        product = builder.mul(*(builder.zext(factor, wide) for factor in arguments))
-        halves = [builder.trunc(half, word) for half in (builder.lshr(product, wide(64)), product)]
-        return context.make_tuple(builder, signature.return_type, halves)
-
-    return types.UniTuple(types.int64, 2)(types.int64, types.int64), generate
 
 
 @inline

@@ -126,3 +126,36 @@ def test_a_damaged_entry_is_not_loaded_and_is_mended_if_it_can_be(
     mended = files_in(cache)
     assert_right(parse_at_once(install, cache, tmp_path, 1))
     assert files_in(cache) == mended
+
+
+def test_simultaneous_jobs_compile_each_kernel_once_and_say_so(tmp_path):
+    script = """
+import logging
+import numpy as np
+from numba.core import event
+from pfp._walks.fingerprints import Hasher
+logging.basicConfig(level=logging.INFO)
+with event.install_recorder("numba:compile") as recorded:
+    Hasher().of_chunk(np.ones(9, np.uint8))
+print(len(recorded.buffer) > 0)
+"""
+    environment = os.environ | {"PFP_KERNEL_CACHE": str(tmp_path)}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    jobs = [
+        subprocess.Popen([sys.executable, "-c", script], env=environment, **pipes) for _ in range(3)
+    ]
+    *loaded, compiled = sorted(job.communicate() for job in jobs)
+    assert [printed.strip() for printed, _ in (*loaded, compiled)] == ["False", "False", "True"]
+    assert "Each is compiled once" in compiled[1]
+
+
+def test_a_change_to_a_called_function_makes_a_new_entry(install, cache, tmp_path, assert_right):
+    changed = shutil.copytree(install, tmp_path / "changed")
+    set_writable(changed, True)
+    with (changed / "pfp/_parse/vectors.py").open("a") as stream:
+        stream.write("# changed\n")
+    before = files_in(cache)
+    assert_right(parse_at_once(changed, cache, tmp_path, 1))
+    added = {name.name.partition("-")[0] for name in files_in(cache).keys() - before.keys()}
+    assert "scan" in added
+    assert len(added) < len(before)

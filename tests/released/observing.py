@@ -7,7 +7,7 @@ from pathlib import Path
 # Of these only the name or the type is promised.
 VERSIONED_FILES = {".rle", ".pfi", ".pfp", ".pfs", ".runs", ".gz"}
 VARYING_FACTS = {"version", "peak_memory_bytes", "format_version", "bytes", "sorted_parse"}
-VARYING_FACTS |= {"threads"}  # by default, the cores of the machine
+VARYING_FACTS |= {"serial_seconds", "threads"}  # by default, the cores of the machine
 
 
 def observe(run, line):
