@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 from itertools import pairwise
+from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
@@ -127,10 +128,11 @@ def test_samples_that_five_bytes_cannot_hold_are_refused_before_all_is_read(pfp_
 def test_an_interrupted_export_leaves_no_folder():
     os.mkfifo("pipe.fa")
     command = [sys.executable, "-m", "pfp", "export", "movi", "pipe.fa", "-o", "movi"]
-    with subprocess.Popen(command) as process, Path("pipe.fa").open("w"):  # once it reads
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell's background jobs do not
+    with subprocess.Popen(command, preexec_fn=heed) as process, Path("pipe.fa").open("w"):  # once it reads
         assert Path("movi").is_dir()
         process.send_signal(signal.SIGINT)
-        assert process.wait() in (130, -signal.SIGINT)
+        assert process.wait(60) in (130, -signal.SIGINT)
     assert not Path("movi").exists()
 
 
