@@ -8,7 +8,7 @@ rule build:
     """Build in one job."""
     input:
         files=whole_needs,
-        compiled=ancient("results/runs/compiled"),
+        compiled=ancient("results/inputs/compiled"),
     output:
         temp("results/staged/{dataset}.{kind}"),
     log:

@@ -1,11 +1,13 @@
 # The kernels, which are compiled before the jobs that would each wait for them.
+#
+# Builds and experiments each have a mark, or Snakemake would not let the two run at once.
 
 
 rule compile:
     output:
-        touch("results/runs/compiled"),
+        touch("results/{folder}/compiled"),
     log:
-        "logs/compile.log",
+        "logs/compile.{folder}.log",
     conda:
         "../envs/pfp.yaml"
     threads: lambda wildcards: given_cores() if is_one_machine() else job_threads(wildcards)

@@ -10,7 +10,7 @@ rule export:
     """Export in one job. The command that it prints for Movi would name the staged folder."""
     input:
         files=whole_needs,
-        compiled=ancient("results/runs/compiled"),
+        compiled=ancient("results/inputs/compiled"),
     output:
         temp(directory("results/staged/{dataset}.{export}")),
     log:

@@ -4,7 +4,7 @@ try:
     from pfp._benchmark.study import Study
     from pfp._workflow.plan import Plan
 except ModuleNotFoundError as error:
-    MISSING = error.name
+    MISSING = error.name.partition(".")[0]
 else:
     MISSING = None
 

@@ -11,7 +11,7 @@ rule shard_parse:
         files=lambda wildcards: dataset_of(wildcards).shard_needs(
             wildcards.shard, INPUTS
         ),
-        compiled=ancient("results/runs/compiled"),
+        compiled=ancient("results/inputs/compiled"),
     output:
         "results/shards/{dataset}{text}/{shard}.pfp",
     log:

@@ -150,7 +150,7 @@ def test_max_memory_is_kept_or_refused():
     assert Path("bounded").read_bytes() == Path("free").read_bytes()
     refused = build("--max-memory", "100M")
     assert refused.returncode == 1
-    assert "the BWT of the first 2,097,152 symbols needs about" in refused.stderr
+    assert "allows 100 MB; even a small build takes about" in refused.stderr
 
 
 def test_positions_too_large_for_bigbwts_files():
@@ -161,6 +161,7 @@ def test_positions_too_large_for_bigbwts_files():
 
 def test_without_proc_a_past_peak_is_not_current_use(monkeypatch):
     resident = memory._resident()
+    monkeypatch.setattr(memory, "compiling", memory._Compiling())
     monkeypatch.setattr(memory, "_SIZES", Path("absent"))
     monkeypatch.setattr(memory, "peak_memory", lambda: resident + 900 * memory.MB)
     left = memory.Budget(resident + 500 * memory.MB).reserve(100 * memory.MB, "a test")

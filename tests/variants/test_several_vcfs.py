@@ -130,7 +130,7 @@ def test_one_file_is_open_at_a_time(consensus, vcfs, monkeypatch):
         extend(*arguments)
 
     monkeypatch.setattr(panel, "_extend", look)
-    consensus(*vcfs, fasta=FASTA)
+    consensus(*vcfs, "-t", 1, fasta=FASTA)  # more threads would read to the end before this looks
     assert seen == [["one.vcf"], ["two.vcf"]]
 
 

@@ -2,6 +2,7 @@
 
 import os
 import random
+import re
 import shutil
 
 import pytest
@@ -99,6 +100,9 @@ def test_a_result_follows_its_inputs_and_nothing_else(
     for step in [None, *steps]:
         matters = step is None or getattr(user, step)()
         user.save()
-        assert ("Nothing to be done" not in project.console()) == bool(matters), (step, steps)
+        jobs = set(re.findall(r"^\[.*?\] \S+ (\w+)", project.console(), re.M))
+        if step == "tune":  # the page shows the description
+            jobs -= {"collections_page", "all"}
+        assert bool(jobs) == bool(matters), (step, steps)
         built = (project.folder / "results/build/d.pfi").read_bytes()
         assert built == user.from_scratch(pfp_cli), (step, steps)
