@@ -21,6 +21,7 @@ from pfp._kernels.symbols import Symbols, symbol_at, symbols_at
 
 _WIDTH_BITS = 16
 _MOST_BUCKET_BITS = 20
+_SKEW_BITS = 5  # more buckets for other texts than DNA, where symbols foretell each other
 KEPT_BITS = 24  # of the code, below the bucket's
 _LEAST_KEPT_BITS, _LEAST_FREQUENCY_BITS = 18, 4
 _BASES = np.frombuffer(b"ACGT", np.uint8)
@@ -55,10 +56,11 @@ def design_keys(trie: Trie, bucket_size: int, longest: int, *, hints: bool) -> K
     hint_bits = SYMBOL_BITS + max((2 * usual).bit_length(), _LEAST_FREQUENCY_BITS)
     room = max(64 - size.bit_length() - _LEAST_KEPT_BITS, SYMBOL_BITS + _LEAST_FREQUENCY_BITS)
     scanned = max(bisect_right(starts, size - READ_BEYOND) - 1, 0)
+    bucket_bits = (size // bucket_size).bit_length() + _SKEW_BITS * (not is_dna)
     return Keys(
         lows=lows.astype(np.uint64),
         widths=widths.astype(np.uint64),
-        bucket_bits=min((size // bucket_size).bit_length(), _MOST_BUCKET_BITS),
+        bucket_bits=min(bucket_bits, _MOST_BUCKET_BITS),
         position_bits=size.bit_length(),
         longest=longest,
         hint_bits=min(hint_bits, MOST_HINT_BITS, room) if hints else 0,

@@ -54,12 +54,10 @@ def map_row_ranges(
     budget: Budget,
     share: tuple[int, int],
     row_bytes: float,
-    rows: int | None = None,
 ) -> Iterator[Result]:
     """Apply a function, on the emitting threads, to each row range of a share of the BWT in order.
 
-    Its results are expected to take `row_bytes` a row. If only so many `rows` are wanted, buckets
-    that start later are left out.
+    Its results are expected to take `row_bytes` a row.
     """
     threads = budget.threads(threads, MB, besides=memory_for_level(parse))
     level = text_level(parse, threads, budget)
@@ -80,8 +78,5 @@ def map_row_ranges(
     needs = np.diff(first_rows) * row_bytes  # a long run of one symbol makes one far the largest
     each = int(2 * needs.mean()) + _THREAD_BYTES
     passes = buckets.fit(budget, threads, _BATCH, each=each, besides=int(needs.max()))
-    chosen = buckets.share(*share)
-    if rows is not None:
-        chosen = range(chosen.start, min(chosen.stop, int(first_rows[:-1].searchsorted(rows))))
-    for results in buckets.map(run, chosen, passes):
+    for results in buckets.map(run, buckets.share(*share), passes):
         yield from results

@@ -78,6 +78,11 @@ class Parser:
         self.scanner = Scanner(trigger_for(options), self._grouper.add)
         self.scanner.feed(np.zeros(1, np.uint8))
 
+    def make_room(self, size: int) -> None:
+        """Spare the dictionary being moved as it grows, if room that stays unused is free."""
+        if not self.budget.counts_addresses and not self.scanner.table.is_packed:
+            self.scanner.table.reserve(0, size)
+
     def dictionary(self) -> Dictionary:
         """The phrases so far, by number, until more text is fed."""
         return _as_dictionary(self.scanner.table, self.options.w)

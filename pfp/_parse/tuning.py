@@ -90,13 +90,14 @@ def estimated_size(dictionary: Dictionary, trigger: Trigger, threads: int) -> tu
     return int(distinct.sum()) << _SAMPLE_BITS, len(distinct) << _SAMPLE_BITS
 
 
-def refined(parser: Parser, modulus: int) -> Parser:
+def refined(parser: Parser, modulus: int, room: int = 0) -> Parser:
     """A parser as if it had read the same text with this p. The old one is used up."""
     threads, dictionary = parser.threads, parser.dictionary()
     finer = Parser(replace(parser.options, p=modulus), threads, parser.budget)
     numbers, counts, total = [], [], 0
     if dictionary.is_packed:
         finer.scanner.table.pack()
+    finer.make_room(room)
     blocks = dictionary.shares(_BLOCK)
 
     def cut(block: tuple[int, int]) -> tuple[Bytes, Ints, Ints, Tags]:

@@ -17,6 +17,7 @@ from pfp._model.text import TextSource
 from pfp._parse.genome_stats import write_genome_stats
 from pfp._parse.model import TwoLevelParse
 from pfp._pipeline import simple
+from pfp._pipeline.haplotype_text import Haplotypes
 from pfp._pipeline.inputs import Inputs, MemoryText, open_source, paths_of
 from pfp._pipeline.parsing import GrowingParse, collect, describe, parsing_threads
 from pfp._pipeline.settings import Settings
@@ -63,7 +64,7 @@ def build(origin: Origin, sinks: Sinks, settings: Settings, stats: Stats) -> Non
         raise UsageError("--check and --keep-parse apply only to a build by prefix-free parsing")
     if not parses and "genome_stats" in sinks.streams:
         raise UsageError("--genome-stats applies only to a build by prefix-free parsing")
-    if settings.method == "pfp":
+    if settings.method == "pfp" or isinstance(origin, Haplotypes):
         budget.reserve_for_kernels()
     if isinstance(origin, FromBwt):
         _convert(origin.path, sinks, settings.threads, budget, stats)

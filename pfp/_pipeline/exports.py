@@ -25,7 +25,7 @@ from pfp._parse.parser import Parser
 from pfp._parse.rewriting import feed_rewritten, phrases_with
 from pfp._pipeline.build import FromParse, files_of
 from pfp._pipeline.inputs import Inputs, open_source
-from pfp._pipeline.parsing import collect, describe
+from pfp._pipeline.parsing import collect, describe, parsing_threads
 from pfp._pipeline.settings import Settings
 from pfp._pipeline.shards import Shard, in_order
 from pfp._readers.detect import AS_TEXT
@@ -146,11 +146,13 @@ class _Text:
             self.parse, self.checksum = read_parse(stored, budget), stored.checksum
             _require_exportable(self.parse, tool, origin.path)
         else:
-            with _open_strands(origin, settings, both=tool.both_strands) as source:
+            readers = parsing_threads(settings.threads, settings.parse, budget)
+            reading = replace(settings, threads=readers)
+            with _open_strands(origin, reading, both=tool.both_strands) as source:
                 tool.check_size_hint(source.size_hint or 0)
                 self._is_encoded = not job.kept_parse and not isinstance(source, EditedSource)
                 if self._is_encoded:
-                    threads = min(settings.threads // 4 + 1, _MOST_ENCODING_THREADS)
+                    threads = min(readers // 4 + 1, _MOST_ENCODING_THREADS)
                     source = _EncodedSource(source, self._encoding, threads)
                 growing = collect(
                     source, settings.parse, settings.threads, budget, tool.check_length
@@ -172,7 +174,9 @@ class _Text:
     def _parse_again(self, threads: int, budget: Budget) -> None:
         phrases, purpose = self.parse.phrases, f"{self._tool.name}'s text"
         budget.reserve(phrases.bytes_in_memory + _PHRASE_BYTES * len(phrases), purpose)
-        parser = Parser(self.parse.options, threads)
+        parser = Parser(
+            self.parse.options, parsing_threads(threads, self.parse.options, budget), budget
+        )
         touched = phrases_with(phrases, OTHER_LETTERS + b"\n")
         feed_rewritten(parser.scanner, self.parse, touched, self._encoding)
         del self.parse, phrases
@@ -211,7 +215,9 @@ def _open_strands(inputs: Inputs, settings: Settings, *, both: bool) -> Iterator
     non_acgtn = "n" if text.non_acgtn == "keep" else text.non_acgtn
     text = replace(text, format="sequences", reverse_complements=both, non_acgtn=non_acgtn)
     try:
-        with open_source(inputs, text, settings.threads) as source:
+        with open_source(
+            inputs, text, settings.threads, None, Budget(settings.max_memory)
+        ) as source:
             yield source
     except PfpError as error:  # the readers' usual advice cannot be followed here
         error.args = (str(error).replace(AS_TEXT, "an export takes no raw text"),)

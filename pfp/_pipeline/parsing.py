@@ -78,13 +78,12 @@ class GrowingParse:
     def add_source(self, source: TextSource) -> None:
         parts, tuner = iter(_parts_of(source)), Tuner(source.size_hint)
         self._parser.reserve_for_growth("parsing")
-        if not self._budget.counts_addresses and not self._parser.scanner.table.is_packed:
-            room = min(source.size_hint or 0, self._packed_from)
-            self._parser.scanner.table.reserve(0, room + room // 8)  # spares moving it as it grows
+        room = min(source.size_hint or self._packed_from, self._packed_from)
+        self._parser.make_room(room + room // 8)
         waiting: deque[Part] = deque()
         with progress("Parsing", source.size_hint) as advance:
             while modulus := self._feed(parts, waiting, tuner, advance):
-                self._parser = refined(self._parser, modulus)
+                self._parser = refined(self._parser, modulus, room)
                 release_freed_memory()
         self._records.extend(source.records)
 

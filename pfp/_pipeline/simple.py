@@ -7,6 +7,7 @@ import numpy as np
 
 from pfp._base.errors import PfpError
 from pfp._base.types import Bytes, Ints
+from pfp._model.edits import EditedSource
 from pfp._model.runs import Runs, maximal, runs_of
 from pfp._model.text import Catalog, TextSource
 from pfp._pipeline.sinks import Sinks
@@ -25,13 +26,17 @@ def memory_to_sort(n: int) -> int:
 def read_text(source: TextSource, budget: Budget) -> tuple[Bytes, Catalog]:
     """The text with its terminator, if there is room to sort it too."""
     text = bytearray()
+
+    def reserve(n: int) -> None:
+        advice = "prefix-free parsing needs far less, and `pfp verify` checks its result"
+        need = memory_to_sort(n) + n - len(text)
+        budget.reserve(need, f"simplebwt on the first {n:,} symbols", advice)
+
+    if isinstance(source, EditedSource):  # whose chunks are whole haplotypes
+        reserve((source.size_hint or 0) // 2)
     for chunk in source.chunks():
+        reserve(len(text) + len(chunk))
         text += chunk.data
-        budget.reserve(
-            memory_to_sort(len(text)),
-            f"simplebwt on the first {len(text):,} symbols",
-            "prefix-free parsing needs far less, and `pfp verify` checks its result",
-        )
     text.append(0)
     return np.frombuffer(text, np.uint8), Catalog(len(text) - 1, source.options, source.records)
 

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from pfp._align.alleles import coverage, identity
 from pfp._align.differences import reversed_cigar
 from pfp._align.overlaps import AlignedHits
-from pfp._align.rows import MATCH, MISMATCH
 from pfp._base.types import Ints
 from pfp._search.searcher import Searcher
 
@@ -107,8 +106,7 @@ class AlignmentTables:
             )
             rows = np.arange(size * count)
             if top is not None:
-                scores = MATCH * matches - MISMATCH * (bases - matches)
-                nearest = np.argsort(-scores.reshape(size, count), axis=1, kind="stable")
+                nearest = np.argsort(-matches.reshape(size, count), axis=1, kind="stable")
                 rows = (nearest[:, :top] + count * np.arange(size)[:, None]).ravel()
                 rows = rows[totals[rows] > 0]
             yield {

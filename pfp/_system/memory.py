@@ -1,5 +1,6 @@
 """How much memory the process uses and may use."""
 
+import mmap
 import os
 import re
 import resource
@@ -41,9 +42,15 @@ def peak_memory() -> int:
     return _field("VmHWM") or usage * (1 if sys.platform == "darwin" else 1024)
 
 
+@cache
+def _kept_open(path: Path, _process: int) -> int:
+    """A parse asks for its memory at every chunk. A forked child must open its own."""
+    return os.open(path, os.O_RDONLY)
+
+
 def _resident() -> int:
-    with suppress(OSError), _SIZES.open("rb", buffering=0) as sizes:
-        return int(sizes.read(100).split()[1]) * resource.getpagesize()
+    with suppress(OSError):
+        return int(os.pread(_kept_open(_SIZES, os.getpid()), 100, 0).split()[1]) * mmap.PAGESIZE
     import psutil  # slow to load, and needed only where there is no /proc
 
     return psutil.Process().memory_info().rss

@@ -221,7 +221,9 @@ def test_verify_finds_a_wrong_sample(pfp_cli, text):
             contents._replace(samples=contents.samples._replace(marks=shifted)),
             compressed=False,
         )
-    assert "sample at position" in pfp_cli("verify", "in.fa", "--against", "wrong.pfi", status=1).err
+    assert (
+        "sample at position" in pfp_cli("verify", "in.fa", "--against", "wrong.pfi", status=1).err
+    )
 
 
 def test_no_room_for_temporary_files_is_said(pfp_cli, text, monkeypatch):

@@ -95,7 +95,11 @@ def test_the_first_parse_still_grows(pfp_cli):
     pfp_cli("add", STORED / "parse.v1", "more.fa", "-o", "grown")
     pfp_cli("bwt", "same.fa", "more.fa", "-w", 3, "-p", 4, "--keep-parse", "anew")
     grown, anew = (json.loads(pfp_cli("info", name, "--json").out) for name in ("grown", "anew"))
-    assert {key for key in anew if grown[key] != anew[key]} <= {"bytes", "genomes", "genomes_recorded"}
+    assert {key for key in anew if grown[key] != anew[key]} <= {
+        "bytes",
+        "genomes",
+        "genomes_recorded",
+    }
     assert pfp_cli("bwt", "--from-parse", "grown", "-o", "-").out == oracles.bwt(TEXT * 2)
 
 

@@ -6,8 +6,8 @@ import shlex
 import signal
 import subprocess
 import sys
-from itertools import pairwise
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from unittest.mock import patch
 
@@ -129,7 +129,10 @@ def test_an_interrupted_export_leaves_no_folder():
     os.mkfifo("pipe.fa")
     command = [sys.executable, "-m", "pfp", "export", "movi", "pipe.fa", "-o", "movi"]
     heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell's background jobs do not
-    with subprocess.Popen(command, preexec_fn=heed) as process, Path("pipe.fa").open("w"):  # once it reads
+    with (
+        subprocess.Popen(command, preexec_fn=heed) as process,
+        Path("pipe.fa").open("w"),
+    ):  # once it reads
         assert Path("movi").is_dir()
         process.send_signal(signal.SIGINT)
         assert process.wait(60) in (130, -signal.SIGINT)
