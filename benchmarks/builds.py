@@ -96,11 +96,11 @@ def haplotypes(data: Path, rounds: int) -> None:
             _bigbwt(text, 2).at_most(1),
             _ours("hap600.fa", 1),
             _ours("hap60.txt", 1),
-            _index("pfp index --locate -t 1", f"{text} --locate"),
+            _index("pfp index --locate -t 1", f"{text} --locate -t 1"),
             _index("pfp index from the VCF -t 2", f"{panel} -t 2"),
             Entry(
                 "pfp consensus -t 1",
-                f"{PFP} consensus -f region.fa panel.vcf.gz -o out.fa",
+                f"{PFP} consensus -f region.fa panel.vcf.gz -t 1 -o out.fa",
                 spells_the_text,
             ),
             Entry(

@@ -78,7 +78,7 @@ class Collection:
         return self.cut(rng, length) if "N" in gene else gene
 
 
-def _collections(data: Path, *names: str) -> Iterator[Collection]:
+def collections(data: Path, *names: str) -> Iterator[Collection]:
     for name in names:
         if (data / name).exists():
             yield Collection(data, name)
@@ -88,7 +88,7 @@ def _collections(data: Path, *names: str) -> Iterator[Collection]:
 
 def genes(data: Path, rounds: int) -> None:
     """500 genes of 1,200 bases, cut from the genomes, on one thread. Each must find itself."""
-    for collection in _collections(data, "chlamydia", "strains"):
+    for collection in collections(data, "chlamydia", "strains"):
         rng, task = random.Random(1), "blastn" if collection.name == "chlamydia" else "megablast"
         queries = collection.queries("500", [collection.cut(rng, 1200) for _ in range(500)])
         ours = f"{PFP} align {collection.index} {queries} -t 1 -o out"
@@ -114,7 +114,7 @@ def gene_sensitivity(data: Path, _rounds: int) -> None:
     one of ours covers nine tenths of it. Each of ours is checked against the genomes.
     """
     rows = []
-    for collection in _collections(
+    for collection in collections(
         data, "chlamydia", "salmonella", "sars-cov-2.fasta.gz", "bact.fa"
     ):
         rng = random.Random(2)
@@ -141,7 +141,7 @@ def plasmids(data: Path, _rounds: int) -> None:
     The queries are the contigs of 2 to 120 kb that begin and end with a 100-mer which at most three
     genomes have: plasmids, and also prophages.
     """
-    for collection in _collections(data, "salmonella"):
+    for collection in collections(data, "salmonella"):
         index = pfp.Index.load(collection.index)
         contigs = [bases for bases in collection.records if 2000 <= len(bases) <= 120_000]
         inner = [[bases[at:][:100] for bases in contigs] for at in (500, -600)]

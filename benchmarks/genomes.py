@@ -1,4 +1,7 @@
-"""Both strands of simulated genomes of human size: a count index, checked against a scan."""
+"""Both strands of simulated genomes of human size: an index, checked against a scan.
+
+With LOCATE=1 it can locate, and is verified too.
+"""
 
 import json
 import os
@@ -94,5 +97,10 @@ def _build_and_check(
         stats = json.loads((folder / "stats").read_text())
         print(f"{facts['bytes'] / 1e6:.1f} MB:", json.dumps(stats))
 
-    command = f"{PFP} index {source} --reverse-complements -t 2 --stats stats -o out"
-    race([Entry("count", command, check)], data, rounds)
+        if os.environ.get("LOCATE"):
+            verify = f"{PFP} verify {source} --reverse-complements -t 2 --against {folder}/out"
+            race([Entry("pfp verify", verify, bool)], data, 1)  # its exit status is its answer
+
+    locate = "--locate" if os.environ.get("LOCATE") else ""
+    command = f"{PFP} index {source} --reverse-complements {locate} -t 2 --stats stats -o out"
+    race([Entry("pfp index", command, check)], data, rounds)

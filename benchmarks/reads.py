@@ -56,11 +56,11 @@ def reads(data: Path, rounds: int) -> None:
             require(sizes[0] + sizes[1] == sizes[2], "the parts are not the reads")
 
         entries = [
-            Entry(f"{name}: pfp mem", f"{PFP} mem {arguments} >out", same),
+            Entry(f"{name}: pfp mem", f"{PFP} mem -t1 {arguments} >out", same),
             Entry(f"{name}: pfp mem -t2", f"{PFP} mem -t2 {arguments} >out", same, threads=2),
             Entry(
                 f"{name}: pfp filter",
-                f"{PFP} filter {arguments} --matched yes --unmatched no",
+                f"{PFP} filter -t1 {arguments} --matched yes --unmatched no",
                 is_split,
             ),
             Entry(
@@ -86,7 +86,7 @@ def reads(data: Path, rounds: int) -> None:
     race(
         [
             Entry(
-                "pfp mem -p100", f"{PFP} mem -l31 -p100 hap100.both.pfi few.fq >out", same_positions
+                "pfp mem -p100", f"{PFP} mem -t1 -l31 -p100 hap100.both.pfi few.fq >out", same_positions
             ),
             Entry(
                 "ropebwt3 mem -p100",

@@ -4,10 +4,13 @@ import argparse
 from pathlib import Path
 
 from builds import diverse, haplotypes, repeats, settings, species, unrelated
+from checks import verifying, workflow
+from cores import cores
 from exports import exports
 from genes import gene_sensitivity, genes, plasmids
 from genomes import genomes, one_genome
 from headline import headline
+from primers import more_genomes, primers
 from queries import index, queries
 from reads import filtering, reads
 
@@ -18,7 +21,7 @@ BENCHMARKS = {
     for run in (
         *(haplotypes, diverse, unrelated, repeats, settings, species, exports),
         *(queries, index, reads, filtering, headline, one_genome, genomes),
-        *(genes, gene_sensitivity, plasmids),
+        *(verifying, workflow, cores, primers, more_genomes, genes, gene_sensitivity, plasmids),
     )
 }
 
@@ -27,8 +30,9 @@ if __name__ == "__main__":
     parser.add_argument("data", type=Path)
     parser.add_argument("benchmarks", nargs="+", choices=BENCHMARKS)
     parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--large", action="store_true", help="compile for human genomes too")
     arguments = parser.parse_args()
-    compile_kernels()
+    compile_kernels(for_large_inputs=arguments.large)
     for name in arguments.benchmarks:
         print(f"## {name}\n\n{BENCHMARKS[name].__doc__}\n", flush=True)
         BENCHMARKS[name](arguments.data.resolve(), arguments.rounds)
