@@ -202,7 +202,7 @@ def repeats(data: Path, rounds: int) -> None:
             for triggers in (False, True):
                 options = f"{text.name} -p {_modulus_that(triggers, unit)}"
                 label = f"{options} ({'triggers' if triggers else 'no trigger'})"
-                entries.append(Entry(label, f"{PFP} bwt {options} -o out", check))
+                entries.append(Entry(label, f"{PFP} bwt {options} -t 1 -o out", check))
     race(entries, data, rounds)
     for path in (*made, data / "expected"):
         path.unlink()

@@ -1,6 +1,7 @@
 """Both strands of simulated genomes of human size: an index, checked against a scan.
 
-With LOCATE=1 it can locate, and is verified too.
+Run `pfp compile` first, since these take the kernels for large inputs. With LOCATE=1 the index
+can locate, and is verified too.
 """
 
 import json

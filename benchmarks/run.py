@@ -14,7 +14,7 @@ from primers import more_genomes, primers
 from queries import index, queries
 from reads import filtering, reads
 
-from pfp._cli.compiling import compile_kernels
+from pfp._workflow.kernels import compile_kernels
 
 BENCHMARKS = {
     run.__name__: run
@@ -30,9 +30,8 @@ if __name__ == "__main__":
     parser.add_argument("data", type=Path)
     parser.add_argument("benchmarks", nargs="+", choices=BENCHMARKS)
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--large", action="store_true", help="compile for human genomes too")
     arguments = parser.parse_args()
-    compile_kernels(for_large_inputs=arguments.large)
+    compile_kernels()
     for name in arguments.benchmarks:
         print(f"## {name}\n\n{BENCHMARKS[name].__doc__}\n", flush=True)
         BENCHMARKS[name](arguments.data.resolve(), arguments.rounds)
