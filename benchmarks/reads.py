@@ -86,7 +86,9 @@ def reads(data: Path, rounds: int) -> None:
     race(
         [
             Entry(
-                "pfp mem -p100", f"{PFP} mem -t1 -l31 -p100 hap100.both.pfi few.fq >out", same_positions
+                "pfp mem -p100",
+                f"{PFP} mem -t1 -l31 -p100 hap100.both.pfi few.fq >out",
+                same_positions,
             ),
             Entry(
                 "ropebwt3 mem -p100",

@@ -24,7 +24,7 @@ from pfp._kernels.intrinsics import copy, equal, signed
 from pfp._kernels.jit import inline, subroutine
 
 ANCHOR = 11  # matches in a row, through which the alignment is taken to pass
-DROP = 120  # how far the score may fall below its best, which allows a gap of 57 bases
+DROP = 180  # how far the score may fall below its best: enough for 60 Ns, as in blastn
 ANCHORED, ENDED, OUT_OF_TEXT = range(3)
 _ROWS = 2048
 _MIDDLE = WIDTH // 2  # the lane where row and column are equal

@@ -104,6 +104,11 @@ def _assays(lines: list[str], label: str) -> Iterable[Assay]:
                 names = _name_column(header, roles, sample[place + 1 :], label)
                 layout = Layout(delimiter, header.line + 1, header, list(roles), names)
                 return _by_row(_rows(lines, layout, label), roles, names, label)
+            if _has_roles_with_bases(roles, sample[place + 1 :]):
+                lacking = ROLES[FORWARD if REVERSE in roles.values() else REVERSE]
+                raise PfpError(
+                    f"{label}, line {header.line}: no column has the {lacking}; {_FORMS}"
+                )
     try:
         found = find_layout(lines[: 4 * _ROWS_SAMPLED], label)
     except PfpError:  # its advice is for patterns
@@ -117,6 +122,10 @@ def _assays(lines: list[str], label: str) -> Iterable[Assay]:
         roles = {column: role for role, column in enumerate(columns)}
         return _by_row(_rows(lines, found, label), roles, found.name_column, label)
     return []
+
+
+def _has_roles_with_bases(roles: dict[int, int], rows: list[Row]) -> bool:
+    return sum(_holds_bases(rows, column) for column in roles) > 1
 
 
 def _roles(header: Row, rows: list[Row]) -> dict[int, int]:

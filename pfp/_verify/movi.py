@@ -56,12 +56,15 @@ def check_movi(source: TextSource, folder: str, threads: int) -> list[str]:
     wrong = _first_wrong(text, parts.symbols, starts, first, last, lcps, found, latest)
     require(wrong < 0, f"{stem}.thr_pos", f"run {wrong:,} has a wrong threshold here or in .thr")
 
-    with comparing(stem, [end for end in tool.suffixes() if end not in movi.BY_RUN]) as files:
+    # Version 0.1.0 wrote no colours, and a user may take them away to get one for each contig.
+    has_colours = any(Path(stem + suffix).exists() for suffix in movi.COLOURS)
+    suffixes = [end for end in tool.suffixes() if has_colours or end not in movi.COLOURS]
+    with comparing(stem, [end for end in suffixes if end not in movi.BY_RUN]) as files:
         ends = range(0, catalog.n, _BLOCK)
         movi.write_reference(files, (text[:-1][at : at + _BLOCK] for at in ends), catalog)
         sampled = runs._replace(first=first[starts[:-1]], last=last[starts[1:] - 1])
         list(movi.tap_samples(files, in_blocks(sampled)))
-    return [stem + suffix for suffix in tool.suffixes()]
+    return [stem + suffix for suffix in suffixes]
 
 
 def _read_numbers(path: str, count: int) -> Ints:

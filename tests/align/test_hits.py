@@ -78,3 +78,9 @@ def test_every_copy_in_a_record_is_listed():
         *((0, "+", 0), (0, "-", 500), (0, "+", 1000), (0, "+", 1500)),
         *((1, "+", 0), (1, "+", 300)),
     ]
+
+
+def test_a_hit_passes_through_a_run_of_ns():
+    gene = bases(random.Random(2), 1200)
+    table = index_of([gene[:580] + b"N" * 55 + gene[635:]]).align([gene])
+    assert (table["start"].tolist(), table["end"].tolist()) == ([0], [1200])

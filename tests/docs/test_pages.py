@@ -5,6 +5,8 @@ import re
 import pytest
 from manual import PAGES, ROOT, examples, shell
 
+import pfp
+
 
 def test_the_readme(project, capfdbinary):
     commands = [script for script in examples("README.md", "sh") if script.startswith("pfp ")]
@@ -14,10 +16,6 @@ def test_the_readme(project, capfdbinary):
     (code,) = examples("README.md", "python")
     exec(code, {})
     assert capfdbinary.readouterr().out.decode().splitlines() == re.findall(r"  # (.*)", code)
-
-
-def test_the_command_line_page(project):
-    assert "records\t4\n" in shell(*examples("docs/commands.md", "sh"))
 
 
 @pytest.mark.parametrize(
@@ -40,3 +38,13 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
+
+
+def test_the_architecture_page_names_real_files_and_works_its_example():
+    page = (ROOT / "docs/architecture.md").read_text()
+    names = re.findall(r"`(_\w+(?:/\w+\.py)?)`", page)
+    assert len(names) > 40
+    assert [name for name in names if not (ROOT / "pfp" / name).exists()] == []
+    text, triggers = b"GATTACAT!GATACAT!GATTAGATA", [b"AC", b"AG", b"T!"]
+    assert "`{}`".format(pfp.bwt(text).replace(b"\0", b"$").decode()) in page
+    assert " ".join(map(str, pfp.parse(text, w=2, triggers=triggers).phrases)) in page

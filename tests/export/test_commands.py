@@ -86,6 +86,9 @@ def test_movi_gets_a_colour_for_each_genome(pfp_cli):
     with patch("pfp._export.movi.MOST_COLOURS", 2):
         outcome = pfp_cli("export", "movi", "first.fa", "people.fa", "-o", "movi")
     assert "3 genomes, but Movi's --color can tell only 2 apart" in outcome.err
+    for suffix in (".doc_ids", ".doc_names"):  # as version 0.1.0 left the folder
+        Path(f"movi/ref.fa{suffix}").unlink()
+    pfp_cli("export", "verify", "first.fa", "people.fa", "--against", "movi")
 
 
 def as_movi_restores(stored, modulus):

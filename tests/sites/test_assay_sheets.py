@@ -57,6 +57,7 @@ def test_a_column_of_bases_is_not_left_out_in_silence(read, caplog):
         ("", "holds no assays"),
         ("name,forward,reverse\n", "holds no assays"),
         (f"name,forward,reverse\na,{F},{R}\nb,{F},\n", "line 3: b has no reverse primer"),
+        (f"name,reverse,probe\na,{R},{P}\n", "line 1: no column has the forward primer"),
         (f"name,forward,reverse\na,b,{F},{R}\n", "line 2: the row has more cells"),
         (f"name,one,two,three\na,{F},{P},{R}\n", "with the columns name, forward, reverse"),
         (f"name,sequence\na_F,{F}\nb,{R}\n", "line 3: the name 'b' does not end in"),
