@@ -10,13 +10,14 @@ run: .venv/has-pfp
 	$(BIN)/python -m snakemake --cores $(CORES)
 
 # The kernels are compiled first, or each worker would compile them. Files run in their own order,
-# since the slowest have few tests and would otherwise come last.
+# since the slowest have few tests and would otherwise come last. Snakemake's often wait, hence -n 3.
 test: .venv/has-dev
 	$(BIN)/python -m pfp compile
-	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/python -m pytest -n 3 --dist loadfile --no-loadscope-reorder
 
 # The library and the commands, with fewer random examples and without the tests that take long.
-SLOW := tests/cluster tests/install tests/report tests/workflow tests/docs \
+SLOW := tests/cluster tests/install tests/report tests/workflow tests/docs tests/memory \
+	tests/align/test_blastn.py \
 	tests/commands/test_compile.py \
 	tests/commands/test_faults.py::test_max_memory_is_kept_or_refused \
 	tests/commands/test_stored.py::test_wrong_content_under_a_right_checksum_crashes_nothing \

@@ -4,6 +4,7 @@ import csv
 import os
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import pytest
@@ -40,8 +41,17 @@ def git_url(_folder):
     return [f"git+{ROOT.as_uri()}"]
 
 
-@pytest.mark.install
-@pytest.mark.parametrize("source", [wheel, git_url])
+def wheel_alone(folder):
+    """The same, but its dependencies are borrowed from this environment, which is far quicker."""
+    (packages,) = folder.glob("env/lib/*/site-packages")
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    return [*wheel(folder), "--no-deps", "--ignore-installed"]
+
+
+@pytest.mark.parametrize(
+    "source",
+    [wheel_alone, *(pytest.param(each, marks=pytest.mark.install) for each in (wheel, git_url))],
+)
 def test_init_gives_a_project_that_runs_the_main_job(source, tmp_path, pfp_cli):
     run(sys.executable, "-m", "venv", tmp_path / "env")
     environment = os.environ | {"PATH": f"{tmp_path}/env/bin{os.pathsep}{os.environ['PATH']}"}
@@ -57,13 +67,14 @@ def test_init_gives_a_project_that_runs_the_main_job(source, tmp_path, pfp_cli):
     assert files_in(project) == files_in(tmp_path / "from checkout")
 
     inside = outside | {"cwd": project}
-    assert "Job stats" in run("snakemake", "--cores", "8", "--dry-run", **inside)
+    snakemake = ["python", "-m", "snakemake"] if source is wheel_alone else ["snakemake"]
+    assert "Job stats" in run(*snakemake, "--cores", "8", "--dry-run", **inside)
     (project / "config/config.yaml").write_text(yaml.safe_dump(SMALL_JOB))
-    run("snakemake", "--cores", "8", "--show-failed-logs", **inside)
+    run(*snakemake, "--cores", "8", "--show-failed-logs", **inside)
     with (project / "results/tables/bwt.tsv").open() as table:
         rows = [(row["method"], row["status"]) for row in csv.DictReader(table, delimiter="\t")]
     assert sorted(rows) == [("pfbwt", "ok"), ("simplebwt", "ok")]
     assert "simplebwt" in (project / "results/report.html").read_text()
 
-    run("snakemake", "--report", "snakemake.html", **inside)
+    run(*snakemake, "--report", "snakemake.html", **inside)
     assert "bwt.tsv" in (project / "snakemake.html").read_text()

@@ -87,7 +87,7 @@ JOBS = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("SWEEP", 8))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("SWEEP", 16))))
 def test_no_peak_is_above_its_limit(measured, pfp_cli, seed):
     rng = random.Random(seed)
     shape, size = rng.choice(shapes.ALL), rng.choice([1, 4, 12]) * M
@@ -96,15 +96,6 @@ def test_no_peak_is_above_its_limit(measured, pfp_cli, seed):
         pfp_cli(*line.split())
     limit = rng.choice([120, 160, 180, 200, 230, 260, 320, 400])
     outcome = measured(line := f"{last} -t {rng.choice([1, 2, 5, 16, 64])} --max-memory {limit}M")
-    print(
-        "CASE",
-        shape.__name__,
-        size // M,
-        line,
-        outcome.status,
-        round(outcome.peak_mb),
-        outcome.printed.splitlines()[-1:] * outcome.status,
-    )
     assert outcome.peak_mb <= limit, f"{shape.__name__} of {size:,}: {line}"
     if outcome.status:
         assert f"--max-memory allows {limit} MB" in outcome.printed

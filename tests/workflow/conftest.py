@@ -14,6 +14,9 @@ from pfp._workflow.config import checked_config
 from pfp._workflow.plan import Plan
 from pfp._workflow.project import config_schema, write_project
 
+# As in a user's environment, which has no pandas. Snakemake would take half a second to import it.
+SNAKEMAKE = "import sys; sys.modules['pandas'] = None; from snakemake.cli import main; main()"
+
 
 class Project:
     """A project as `pfp init` writes it."""
@@ -36,7 +39,7 @@ class Project:
 
     def start(self, *arguments, config="mine.yaml"):
         """Start Snakemake, without its environment on PATH."""
-        command = [sys.executable, "-m", "snakemake", *arguments, "--cores", "2"]
+        command = [sys.executable, "-c", SNAKEMAKE, *arguments, "--cores", "2"]
         return subprocess.Popen(
             command + (["--configfile", config] if config else []),
             cwd=self.folder,
