@@ -3,17 +3,27 @@ CORES ?= all
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet $(PIP_FLAGS) --constraint requirements.txt --editable
 
-.PHONY: run test test-quick lint test-install test-cluster pins
+.PHONY: run test test-kernels test-programs test-quick lint test-install test-cluster pins
 
 # The demo: the paper's six experiments on the data in resources/.
 run: .venv/has-pfp
 	$(BIN)/python -m snakemake --cores $(CORES)
 
-# The kernels are compiled first, or each worker would compile them. Files run in their own order,
-# since the slowest have few tests and would otherwise come last. Snakemake's often wait, hence -n 3.
+# The kernels are compiled first, or each worker would wait for them.
 test: .venv/has-dev
-	$(BIN)/python -m pfp compile
-	$(BIN)/python -m pytest -n 3 --dist loadfile --no-loadscope-reorder
+	$(BIN)/python -m pfp compile --no-packed
+	$(MAKE) --no-print-directory --jobs 2 --keep-going test-kernels test-programs
+
+# Kernels check no bounds, so their property tests run on kernels that are compiled with checks.
+KERNEL_TESTS := tests/core tests/verify tests/align/test_hits.py tests/commands/test_compile.py \
+	tests/commands/test_stored.py tests/export/test_properties.py tests/sources/test_reads_agree.py
+test-kernels: .venv/has-dev
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q -p no:cacheprovider $(KERNEL_TESTS)
+
+# Files run in their own order, since the slowest have few tests and would otherwise come last.
+test-programs: .venv/has-dev
+	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder \
+		$(addprefix --ignore ,$(KERNEL_TESTS))
 
 # The library and the commands, with fewer random examples and without the tests that take long.
 SLOW := tests/cluster tests/install tests/report tests/workflow tests/docs tests/memory \
@@ -44,12 +54,13 @@ lint: .venv/has-dev
 	$(BIN)/python -m snakemake --lint --config shards=2
 
 # Install the wheel and the last commit, each in a new environment, and run the workflow there.
+# Also check `pfp compile` for the 64-bit kernels, which take minutes to compile.
 test-install: .venv/has-dev
 	$(BIN)/python -m pytest -m install $(if $(FROM),-k $(FROM))
 
 # A sharded build on a private one-node Slurm. It needs root; see docs/cluster.md.
 test-cluster: .venv/has-dev .venv/has-slurm
-	$(BIN)/python -m pfp compile
+	$(BIN)/python -m pfp compile --no-packed
 	tests/cluster/with-slurm $(BIN)/python -m pytest -m slurm -p no:cacheprovider
 
 # Make requirements.txt agree with pyproject.toml. It needs uv; UPGRADE=1 takes the newest versions.

@@ -132,7 +132,9 @@ def diverse(data: Path, rounds: int) -> None:
     """Texts with less repetition than haplotypes have, beside libsais."""
     texts = ("strains.txt", "bact.txt", "pacbio.txt", "chr20.txt")
     entries = [
-        entry for text in texts for entry in (_ours(text, 1), _ours(text, 2), *_libsais(text))
+        entry
+        for text in texts
+        for entry in (_ours(text, 1).at_most(1), _ours(text, 2), *_libsais(text))
     ]
     command = f"{PFP} bwt {shlex.quote(str(data / 'strains'))} -t 2 -o out"
     folder = Entry("pfp bwt strains/ -t 2", command, has_digest("out", DIGESTS["strains.txt.bwt"]))

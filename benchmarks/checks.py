@@ -32,7 +32,7 @@ def verifying(data: Path, rounds: int) -> None:
         restore = Entry(
             "pfp unbwt", f"{PFP} unbwt {bwt.name} -t 2 -o out", has_digest("out", DIGESTS[text])
         )
-        race([build, check, restore], data, rounds)
+        race([build, check, *[restore] * (name == "strains")], data, rounds)
         bwt.unlink()
 
 

@@ -14,7 +14,6 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.register_profile("quick", settings.get_profile("seeded"), max_examples=10)
-settings.register_profile("checked", settings.get_profile("seeded"), max_examples=20)
 settings.load_profile("seeded")
 
 

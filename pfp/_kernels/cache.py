@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from llvmlite.binding import parse_bitcode
+from llvmlite.binding import parse_assembly, parse_bitcode
 from numba.core import event
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
@@ -27,6 +27,7 @@ from pfp._system.output import open_output
 
 log = logging.getLogger(__name__)
 
+_LAYOUT = 2  # of an entry
 _PATIENCE = 120  # seconds, in case the process that holds a lock has been stopped
 _IMPORT = re.compile(r"^from (pfp[\w.]*) import (\([^)]*\)|.*)", re.M)
 _CONSTANT = re.compile(r"\b[A-Z][A-Z_\d]+\b")
@@ -37,13 +38,16 @@ def _source(module: str) -> str:
     return Path(str(sys.modules[module].__file__)).read_text(encoding="utf-8")
 
 
-def _compiled_in(module: str) -> Iterator[str]:
+@cache
+def _compiled_in(module: str) -> frozenset[str]:
     """The modules from which this one imports compiled functions or constants."""
+    found = set()
     for origin, names in _IMPORT.findall(_source(module)):
         members = (f"{origin}.{name}" for name in re.findall(r"\w+", names))
         for imported in filter(sys.modules.__contains__, (origin, *members)):
             if _CONSTANT.search(names) or "pfp._kernels" in _source(imported):
-                yield imported
+                found.add(imported)
+    return frozenset(found)
 
 
 @cache
@@ -51,12 +55,14 @@ def _source_digest(module: str) -> bytes:
     """Of all the source that can end up in the machine code of a module's kernels."""
     reached = [module]
     for importer in reached:
-        reached += set(_compiled_in(importer)).difference(reached)
+        reached += _compiled_in(importer).difference(reached)
     return hashlib.sha256("".join(map(_source, sorted(reached))).encode()).digest()
 
 
+@cache
 def _identity(function: Callable[..., Any], signature: Any) -> str:
     key = (
+        _LAYOUT,
         _source_digest(function.__module__),
         function.__module__,
         str(signature),
@@ -136,18 +142,28 @@ class KernelCache(NullCache):
         checksum, payload = stored[:32], stored[32:]
         if hashlib.sha256(payload).digest() != checksum:
             return None
-        reduced = pickle.loads(payload)
+        reduced, bitcode = pickle.loads(payload)
         compiled = CompileResult._rebuild(target_context, *reduced)
-        # Only compiling a caller needs the LLVM code, which would cost each build 6 MB.
-        _, _, (_, bitcode) = reduced[0]
-        compiled.library._shared_module.close()
         compiled.library._get_module_for_linking = cache(partial(parse_bitcode, bitcode))
         return compiled
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        payload = numba.core.serialize.dumps(data._reduce())
+        (name, kind, (machine_code, bitcode)), *rest = data._reduce()
+        library = name, kind, (machine_code, _names_only(bitcode))
+        payload = numba.core.serialize.dumps(((library, *rest), bitcode))
         path = self._path(sig)
         with suppress(OSError, PfpError):  # without a cache, the next run only starts slower
             path.parent.mkdir(parents=True, exist_ok=True)
             with open_output(path) as stream:
                 stream.write(hashlib.sha256(payload).digest() + payload)
+
+
+def _names_only(bitcode: bytes) -> bytes:
+    """Loading needs only the names that a kernel defines, and parsing its code is slow.
+
+    That is put off until a caller is compiled.
+    """
+    module = parse_bitcode(bitcode)
+    values = (*module.functions, *module.global_variables)
+    names = (value.name for value in values if value.name and not value.is_declaration)
+    return parse_assembly("".join(f'@"{name}" = global i8 0\n' for name in names)).as_bitcode()

@@ -1,15 +1,17 @@
-import os
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
 import oracles
+import pytest
+
+from pfp._base.arrays import NARROW_LIMIT
 
 # Runs what `pfp compile` runs. Then it prints the kernels that were left out, and those that other
 # commands need in another form.
 SCRIPT = """
-import gc, importlib, pkgutil, sys
+import gc, importlib, itertools, pkgutil, sys
 from unittest.mock import patch
 from numba.core.dispatcher import Dispatcher
 import pfp
@@ -24,8 +26,10 @@ def signatures():
         for item in kernels for types in item.signatures
     }
 
+WIDTH, widths = "pfp._base.arrays.NARROW_LIMIT", eval(sys.argv[1])
 for exercise in exercises(for_large_inputs=True):
-    run_exercise(exercise)
+    if len(widths) > 1 or WIDTH not in exercise.settings:
+        run_exercise(exercise)
 compiled = signatures()
 for module in pkgutil.walk_packages(pfp.__path__, "pfp."):
     importlib.import_module(module.name)
@@ -36,9 +40,10 @@ kernels = {
 }
 assert len(kernels) > 50
 left_out = kernels - {signature[:2] for signature in compiled}
-for packed_from in (2**28, 0):
-    with patch("pfp._system.memory.Budget.always_packed_from", packed_from):
-        for command in sys.argv[1:]:
+builds = [line for line in sys.argv[2:] if line.startswith(("bwt h", "export m", "export r"))]
+for packed_from, width in itertools.product((2**28, 0), widths):
+    with patch("pfp._system.memory.Budget.always_packed_from", packed_from), patch(WIDTH, width):
+        for command in sys.argv[2:] if width == widths[0] else builds:
             assert main(["-q", *command.split()]) == 0, command
 print(sorted(left_out), sorted(signatures() - compiled))
 """
@@ -75,43 +80,22 @@ COMMANDS = """
 """
 
 
-def test_compile_leaves_out_no_kernel_and_no_form_of_one():
+@pytest.mark.parametrize(
+    "widths",
+    [[NARROW_LIMIT], pytest.param([NARROW_LIMIT, 50_000, 1], marks=pytest.mark.install)],
+    ids=["32-bit", "64-bit"],
+)
+def test_compile_leaves_out_no_kernel_and_no_form_of_one(widths):
     oracles.write_fasta(Path("ref.fa"), [(bases := oracles.random_bases(100_000)) + b"N" * 9000])
     copies = np.frombuffer(oracles.random_bases(200_000) * 50, np.uint8).copy()
     copies[np.random.default_rng(0).integers(len(copies), size=20_000)] = ord("A")
     copies.tofile("copies.txt")  # enough for -p auto to refine the parse
     Path("patterns").write_bytes(bases[500:522] + b"\n")
-    command = [sys.executable, "-c", SCRIPT, *COMMANDS.strip().splitlines()]
-    assert subprocess.check_output(command, text=True).splitlines()[-1] == "[] []"
-
-
-def test_the_kernels_stay_within_their_arrays():
-    """Kernels check no bounds, so the property tests run once more with Numba's checks on."""
-    tests = Path(__file__).parent.parent
-    wide = "64_bit or beyond_2_to_the_32"  # they would compile all kernels a second time
-    folders = [
-        "core",
-        "verify/test_walks.py",
-        "align/test_hits.py",
-        "export/test_properties.py",
-        "sources/test_reads_agree.py",
+    command = [
+        sys.executable,
+        "-c",
+        SCRIPT,
+        str(widths),
+        *map(str.strip, COMMANDS.strip().splitlines()),
     ]
-    checked = subprocess.run(
-        [
-            sys.executable,
-            "-m",
-            "pytest",
-            "-qx",
-            "-p",
-            "no:cacheprovider",
-            "--hypothesis-profile",
-            "checked",
-            "-k",
-            f"not ({wide})",
-            *(tests / name for name in folders),
-        ],
-        env={**os.environ, "NUMBA_BOUNDSCHECK": "1"},
-        capture_output=True,
-        text=True,
-    )
-    assert checked.returncode == 0, checked.stdout
+    assert subprocess.check_output(command, text=True).splitlines()[-1] == "[] []"

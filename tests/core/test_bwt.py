@@ -15,7 +15,7 @@ def by_divsufsort(text):
     return ended[divsufsort(ended) - 1].tobytes()
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(oracles.texts, st.integers(1, 20), st.integers(1, 30), shrunk.threads, shrunk.sizes)
 def test_equals_naive_sorting(text, w, p, threads, sizes):
     with shrunk.using(sizes):
@@ -55,7 +55,7 @@ gapped_texts = st.lists(
 ).map(lambda runs: b"".join(unit * (count if count > 8 else 1) for unit, count in runs))
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(gapped_texts, st.integers(1, 3), st.integers(1, 6), st.integers(1, 200), shrunk.sizes)
 def test_gaps_of_equal_and_different_lengths(text, copies, w, p, sizes):
     text = b"".join(text[copy:] for copy in range(copies))

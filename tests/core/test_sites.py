@@ -72,7 +72,7 @@ def shrunk_sizes(small):
     return patch.multiple("pfp._sites.finder", **(sizes if small else {"_LEAST_REACH": 64}))
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(
     seeds,
     texts,

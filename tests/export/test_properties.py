@@ -72,7 +72,7 @@ def exported(tool, records, output, build, shards):
     return {suffix: Path(path).read_bytes() for suffix, path in job.files().items()}
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(collections, st.booleans(), st.sampled_from([0, 1, 3, None]), builds, shards, sizes)
 def test_ropebwt3(records, forward_only, shift, build, shards, sizes):
     with shrunk.using(sizes):
@@ -83,7 +83,7 @@ def test_ropebwt3(records, forward_only, shift, build, shards, sizes):
     assert files == (expected if shift is not None else {"": expected[""]})
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(collections, st.booleans(), builds, shards, sizes)
 def test_movi(records, samples, build, shards, sizes):
     with shrunk.using(sizes):

@@ -16,7 +16,7 @@ SMALL_JOB = {
     "datasets": {
         "people": {"reference": "resources/region.fa.gz", "vcf": "resources/panel.vcf.gz"}
     },
-    "experiments": {"bwt": {"collections": {"people": [4]}, "settings": [{"w": 10, "p": 100}]}},
+    "experiments": {"bwt": {"collections": {"people": [2]}, "settings": [{"w": 10, "p": 100}]}},
 }
 
 

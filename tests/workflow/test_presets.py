@@ -55,9 +55,14 @@ def test_a_preset_is_planned_without_a_network(project, server, name, jobs):
 def test_pizzachili(project, server, genomes):
     text = f"{genomes.relative()}NNNN{genomes.relative()} the end...\n\1\2".encode()
     config = preset(project, "pizzachili")
+    kept = ("cere", "cere_no_Ns", "world_leaders_no_dots")  # the others are read as the first is
+    config["datasets"] = {name: config["datasets"][name] for name in kept}
     for dataset in config["datasets"].values():
         dataset["file"] = serve(server, dataset["file"], gzip.compress(text))
-    config["experiments"]["sizes"]["settings"] = ONE_SETTING
+    config["experiments"]["sizes"] = {
+        "collections": dict.fromkeys(kept, "all"),
+        "settings": ONE_SETTING,
+    }
     config["experiments"]["bwt"] = {"collections": {"cere": "all"}, "settings": ONE_SETTING}
     assert {row["bwt_sha256"] for row in run(project, config)} == {genomes.digest(text)}
     removed = {row["dataset"]: len(text) - row["symbols"] for row in project.table("sizes")}
@@ -65,7 +70,7 @@ def test_pizzachili(project, server, genomes):
         "cere_no_Ns": 4,
         "world_leaders_no_dots": 3,
     }
-    assert len(server.visits) == 6
+    assert len(server.visits) == 2
 
 
 def test_salmonella(project, server, genomes):
