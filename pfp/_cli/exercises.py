@@ -41,7 +41,7 @@ _COMMANDS = {
     "variants": """
         simulate -f r.fa -n 4 -o v.vcf
         consensus -f r.fa v.vcf -o out
-        parse --reference r.fa --vcf v.vcf -o x
+        parse --reference r.fa --vcf v.vcf -t 1 -o x
         """,
     "search": f"""
         {_INDEX}
@@ -49,6 +49,7 @@ _COMMANDS = {
         locate y.pfi reads -o out
         extract y.pfi contig:1-9 -o out
         mem y.pfi reads -l 1 -p 1 -o out
+        filter y.pfi gene.fa --matched out
         filter y.pfi reads mates --matched out --matched out2
         """,
     "sites": f"""

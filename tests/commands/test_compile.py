@@ -18,9 +18,11 @@ import pfp
 from pfp._cli import main
 from pfp._cli.exercises import exercises, run_exercise
 from pfp._kernels import jit
+from pfp._kernels.cache import KernelCache
 
 def signatures():
     kernels = [item for item in gc.get_objects() if isinstance(item, Dispatcher)]
+    kernels = [item for item in kernels if isinstance(item._cache, KernelCache)]
     return {
         (item.py_func.__module__, item.__name__, str(types))
         for item in kernels for types in item.signatures
@@ -32,7 +34,8 @@ for exercise in exercises(for_large_inputs=True):
         run_exercise(exercise)
 compiled = signatures()
 for module in pkgutil.walk_packages(pfp.__path__, "pfp."):
-    importlib.import_module(module.name)
+    if module.name != "pfp.__main__":
+        importlib.import_module(module.name)
 kernels = {
     (item.__module__, item.__name__)
     for item in gc.get_objects()
@@ -98,4 +101,5 @@ def test_compile_leaves_out_no_kernel_and_no_form_of_one(widths):
         str(widths),
         *map(str.strip, COMMANDS.strip().splitlines()),
     ]
-    assert subprocess.check_output(command, text=True).splitlines()[-1] == "[] []"
+    printed = subprocess.check_output(command, text=True).splitlines()[-1]
+    assert printed == "[] []", printed
