@@ -1,19 +1,23 @@
 """`pfp search` beside Bowtie and seqkit, and on ten times the genomes."""
 
-import json
 import random
 import shutil
 import statistics
 import subprocess
+import time
 from collections import defaultdict
 from collections.abc import Callable
-from functools import partial
 from itertools import product
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
+import numpy as np
 from genes import Collection, collections
 from race import PFP, Entry, race, require
+
+import pfp
+from pfp._sites.finder import SiteFinder
+from pfp._sites.rules import SiteRules
+from pfp._sites.strings import Strings
 
 _PATTERNS, _LENGTH = 40_000, 22
 Site = tuple[str, int, int, str]  # pattern, record, start and strand
@@ -74,21 +78,22 @@ def _same_sites(collection: Collection, *, only_bases: bool) -> Callable[[Path],
 
 def more_genomes(data: Path, rounds: int) -> None:
     """The search alone, without listing the sites, of 40,000 22-mers in 60 and 600 haplotypes."""
-    rng, times = random.Random(1), defaultdict(list)
-    with TemporaryDirectory(dir=data) as folder, (data / "hap60.txt").open() as stream:
-        run, bases = partial(subprocess.run, shell=True, check=True, cwd=folder), stream.readline()
-        starts = rng.sample(range(len(bases) - _LENGTH), _PATTERNS)
-        Path(folder, "patterns").write_text(
-            "".join(f"{bases[at : at + _LENGTH]}\n" for at in starts)
-        )
-        panel = f"--reference {data}/region.fa --vcf {data}/panel.vcf.gz --reverse-complements"
-        for count in (60, 600):
-            run(f"{PFP} index {panel} -n {count} --locate -o {count}.pfi")
-        for _, count in product(range(rounds), (60, 600)):
-            run(f"{PFP} search {count}.pfi patterns -k 2 --by variant -t 1 --stats stats -o out")
-            rows = [line.split("\t") for line in Path(folder, "out").read_text().splitlines()]
-            require(sum(row[2] == "0" for row in rows) == _PATTERNS, "a pattern is not found")
-            times[count].append(json.loads(Path(folder, "stats").read_text())["seconds"])
-    for count, phases in times.items():
-        medians = {name: statistics.median(each[name] for each in phases) for name in phases[0]}
-        print(f"{count} haplotypes:", {name: round(time, 2) for name, time in medians.items()})
+    with (data / "hap60.txt").open("rb") as stream:
+        bases = stream.readline()
+    starts = random.Random(1).sample(range(len(bases) - _LENGTH), _PATTERNS)
+    patterns = Strings.of([bases[at : at + _LENGTH] for at in starts])
+    both, rules, finders = pfp.TextOptions(reverse_complements=True), SiteRules(k=2), {}
+    for count in (60, 600):
+        source = pfp.Haplotypes(data / "region.fa", data / "panel.vcf.gz", haplotypes=count)
+        index = pfp.Index.build(source, locate=True, text=both, threads=2)
+        finders[count] = SiteFinder(index._searcher, rules, threads=1)
+        finders[count].warm_up()
+    masks, times = rules.checked_masks(patterns, len(bases), str), defaultdict(list)
+    for _, (count, finder) in product(range(rounds), finders.items()):
+        start = time.perf_counter()
+        batches = np.array_split(np.arange(_PATTERNS), _PATTERNS // finder.batch_size)
+        found = [finder.variants(masks.take(batch)).distance for batch in batches]
+        times[count].append(time.perf_counter() - start)
+        require((np.concatenate(found) == 0).sum() >= _PATTERNS, "a pattern is not found")
+    for count, seconds in times.items():
+        print(f"{count} haplotypes: {statistics.median(seconds):.2f} s")

@@ -11,7 +11,7 @@ import numpy as np
 
 from pfp._base.arrays import offsets_of
 from pfp._base.types import Bytes, Ints
-from pfp._index.ranks import Ranks, digit_at, narrow, prefetch_directory
+from pfp._index.ranks import Ranks, digit_at, narrow, prefetch_directory, step_back_at_edges
 from pfp._index.tree import DIGITS, SLOTS
 from pfp._kernels.intrinsics import copy, signed
 from pfp._kernels.jit import inline, kernel
@@ -147,13 +147,18 @@ def _begin(job: _Reading, lane: Any, branch: int) -> bool:
 
 
 @inline
+def _count_step(rows: Any) -> None:
+    rows.toehold = rows.node_bottom - 1 if rows.is_anew else rows.toehold
+    rows.steps, rows.is_anew = 0 if rows.is_anew else rows.steps + 1, 0
+
+
+@inline
 def _move(job: _Reading, rows: Any, node: int, digit: int, to: tuple[int, int, int]) -> int:
     """Take a digit. Returns the letter that it completes, or 0 if more digits follow."""
     rows.node, rows.node_top, rows.node_bottom = to
     if rows.node:
         return 0
-    rows.toehold = rows.node_bottom - 1 if rows.is_anew else rows.toehold
-    rows.steps, rows.is_anew = 0 if rows.is_anew else rows.steps + 1, 0
+    _count_step(rows)
     return signed(job.complement[job.ranks.edges[np.uint64(SLOTS * node + digit)].symbol & 255])
 
 
@@ -184,6 +189,8 @@ def _leave(job: _Reading, lane: Any) -> bool:
 def _advance(job: _Reading, lane: Any) -> bool:
     """The lane follows its last row, whose position it knows how to find."""
     node, top, bottom = lane.node, lane.node_top, lane.node_bottom
+    if (bottom - top == 1) & (node == 0):
+        return _advance_one_row(job, lane)
     own, left, letter = digit_at(job.ranks, bottom - 1), bottom - top, signed(0)
     for turn in range(DIGITS):
         digit = own + turn - DIGITS * (own + turn >= DIGITS)
@@ -198,6 +205,20 @@ def _advance(job: _Reading, lane: Any) -> bool:
             _split_off(job, lane, node, digit, to)
         if left <= 0:
             break
+    return _append(job, lane, letter)
+
+
+@inline
+def _advance_one_row(job: _Reading, lane: Any) -> bool:
+    """It cannot split, so one reading of its block is enough."""
+    symbol, row, _ = step_back_at_edges(job.ranks, lane.node_top)
+    lane.node_top, lane.node_bottom = row, row + 1
+    _count_step(lane)
+    return _append(job, lane, signed(job.complement[symbol & 255]))
+
+
+@inline
+def _append(job: _Reading, lane: Any, letter: int) -> bool:
     prefetch_directory(job.ranks, lane.node_top)
     if letter:
         job.text[np.uint64(lane.at)] = letter

@@ -16,8 +16,9 @@ from pfp._index.files import IndexFile, read_bwt
 from pfp._model.text import TextSource
 from pfp._system.memory import Budget
 from pfp._system.progress import progress
+from pfp._system.threads import run_all
 from pfp._verify.tables import check_tables
-from pfp._walks.bwts import fingerprint_of, whole_text, with_samples
+from pfp._walks.bwts import SampledBwt, fingerprint_of, whole_text, with_samples
 from pfp._walks.fingerprints import Fingerprint, Hasher
 
 TERMINATOR = Fingerprint(1, 0)
@@ -35,15 +36,24 @@ def check_bwt(
     hasher = Hasher()
     with open_input() as source:
         bwt = read_bwt(path, threads)
-        if can_reread:
-            text = hasher.of_text(_with_progress(source.chunks(), bwt), threads)
-            given = hasher.joined([TERMINATOR, text])
-        else:
+        if not can_reread:
             _compare(source, bwt, threads, budget)
-    if isinstance(bwt, IndexFile):
-        blocks, stored = with_samples(bwt, threads, budget, hasher)
-    elif can_reread:
-        stored = fingerprint_of(bwt, hasher, threads, budget)
+
+        def of_input() -> Fingerprint | None:
+            chunks = _with_progress(source.chunks(), bwt)
+            return (
+                hasher.joined([TERMINATOR, hasher.of_text(chunks, threads)]) if can_reread else None
+            )
+
+        def of_bwt() -> SampledBwt:
+            if isinstance(bwt, IndexFile):
+                return with_samples(bwt, threads, budget, hasher)
+            return SampledBwt(
+                iter(()), fingerprint_of(bwt, hasher, threads, budget) if can_reread else None
+            )
+
+        # Side by side, since each has parts that take only one thread.
+        given, (blocks, stored) = run_all([of_input, of_bwt], threads)
     if can_reread and stored != given:
         with open_input() as again:
             _compare(again, bwt, threads, budget)

@@ -9,6 +9,7 @@ from pfp._formats.run_files import RunFile
 from pfp._index.files import IndexFile
 from pfp._model.runs import Runs, concatenate
 from pfp._system.memory import Budget
+from pfp._system.threads import read_ahead
 from pfp._walks import induction
 from pfp._walks.fingerprints import Fingerprint, Hasher
 from pfp._walks.inversion import invert
@@ -56,7 +57,7 @@ def with_samples(
     base = hasher.base if hasher else 0
     edges = RunEdges(_lf_of(bwt, threads, budget), name, threads, base=base)
     fingerprint = Fingerprint(bwt.catalog.n + 1, int(edges.survey.fingerprints[0]))
-    return SampledBwt(edges.sampled(bwt.blocks()), fingerprint if hasher else None)
+    return SampledBwt(edges.sampled(_blocks(bwt, threads)), fingerprint if hasher else None)
 
 
 def whole_text(bwt: RunFile, threads: int, budget: Budget) -> Iterator[Bytes]:
@@ -67,10 +68,15 @@ def _lf_of(bwt: RunFile, threads: int, budget: Budget) -> Lf:
     rows = bwt.catalog.n + 1
     size = move_table_bytes(bwt.runs, rows)
     if bwt.runs * _MOVE_FROM <= rows and size <= min(_MOST_MOVE_BYTES, _room(budget)):
-        return move_table(bwt.blocks(), bwt.runs, rows)
+        return move_table(_blocks(bwt, threads), bwt.runs, rows)
     if isinstance(bwt, IndexFile) and bwt.is_mapped:
         return of_ranks(bwt.ranks)
     return compact_blocks(bwt.blocks(), bwt.symbol_runs, bwt.f_array, bwt.stored.name, threads)
+
+
+def _blocks(bwt: RunFile, threads: int) -> Iterator[Runs]:
+    """The runs, decoded beside whatever takes them."""
+    yield from read_ahead(bwt.blocks(), 2) if threads > 1 else bwt.blocks()
 
 
 def _room(budget: Budget) -> int:
