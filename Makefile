@@ -1,7 +1,9 @@
 PYTHON ?= python3
 CORES ?= all
+unexport PYTHONDONTWRITEBYTECODE # or each of the many processes would compile them anew
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet $(PIP_FLAGS) --constraint requirements.txt --editable
+# Most modules are never imported, so Python compiles the others when they are.
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile $(PIP_FLAGS) --constraint requirements.txt --editable
 
 .PHONY: run test test-kernels test-programs test-quick lint test-install test-cluster pins
 

@@ -1,12 +1,12 @@
 # The demo: an index, a search and all six experiments on the data in resources/, without a network.
-# It needs about 1 GB of memory and 3 GB of disk. README.md in this folder explains every key.
+# It needs about 1 GB of memory and 1 GB of disk. README.md in this folder explains every key.
 
 datasets:
   chr20:
     description: 1000 Genomes haplotypes of GRCh37 20:1,000,001-4,000,000
     reference: resources/region.fa.gz
     vcf: resources/panel.vcf.gz
-    haplotypes: 600
+    haplotypes: 200
     direct: true
     genome_fraction: 0.00097 # 3 Mb of 3.1 Gb
   s_aureus:
@@ -25,20 +25,20 @@ searches:
 
 experiments:
   sizes:
-    collections: {chr20: [1, 10, 50, 200], s_aureus: all}
+    collections: {chr20: [1, 3, 10, 50], s_aureus: all}
   bwt:
-    collections: {chr20: [1, 3, 10, 50, 200, 600], s_aureus: all}
+    collections: {chr20: [1, 3, 10, 50, 200], s_aureus: all}
     settings: [{w: 10, p: 100}]
   sweep:
-    collections: {chr20: [200]}
+    collections: {chr20: [50]}
     w: [10]
     p: [4, 20, 100, 500]
   index:
-    collections: {chr20: [1, 10, 200, 600]}
+    collections: {chr20: [1, 3, 10, 200]}
   count:
-    collections: {chr20: [1, 10, 200, 600]}
+    collections: {chr20: [1, 3, 10, 200]}
   stages:
-    collections: {chr20: [1, 3, 10, 50]}
+    collections: {chr20: [1, 3, 10, 20]}
 
 memory_budget_gb: 1
 

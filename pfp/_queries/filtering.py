@@ -142,10 +142,12 @@ def _split(
 
 
 def _matches(searcher: Searcher, reads: Reads, job: Filter) -> Ints:
+    if not job.min_covered:
+        return searcher.have_matches(reads.symbols, reads.offsets, job.min_length)
     query = reads.symbols, reads.offsets, job.min_length, 1
     mems = searcher.mems(*query, called_only=True, threads=job.threads)
     covered = mems.covered()
-    return (covered > 0) & (covered / np.maximum(mems.lengths, 1) >= job.min_covered)
+    return covered / np.maximum(mems.lengths, 1) >= job.min_covered
 
 
 def _with_mates(by_file: list[Ints], reads: Reads, job: Filter) -> Ints:

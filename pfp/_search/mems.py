@@ -105,6 +105,7 @@ class _Search(NamedTuple):
     min_length: int
     min_count: int
     locate: bool
+    first_only: bool
     out: Ints
     filled: Ints  # one number: the entries in `out`
 
@@ -118,13 +119,15 @@ def find_mems(
     min_count: int,
     *,
     locate: bool,
+    first_only: bool = False,
 ) -> Mems:
+    """With `first_only`, a query gets only the first `min_length` symbols of its first match."""
     limits = min(min_length, len(symbols) + 1), min_count
     lanes, out, count = new_lanes(*_FIELDS), np.empty(2 * len(offsets), MEM), np.zeros(1, np.int64)
     query, active = 0, 0
     while True:
         out = with_room(out, count[0], count[0] + 4 * LANES)
-        search = _Search(ranks, symbols, offsets, tables, *limits, locate, out, count)
+        search = _Search(ranks, symbols, offsets, tables, *limits, locate, first_only, out, count)
         query, active = _find(search, lanes, query, active)
         if not active and query == len(offsets) - 1:
             order = np.argsort(out["query"][: count[0]], kind="stable")
@@ -145,6 +148,9 @@ def _after_scan_back(ranks: Ranks, search: _Search, lane: Any) -> bool:
     start = lane.at + 1
     if lane.last - start + 1 < search.min_length:
         return _scan_back(ranks, lane, start, start + search.min_length - 1)
+    if search.first_only:
+        _record(search, lane, start, lane.last + 1, 0)
+        return False
     open_range(ranks, lane)
     lane.start, lane.at, lane.direction, lane.stop, lane.table = start, start, 1, lane.end, 256
     return True

@@ -14,7 +14,7 @@ from pfp._search.backward import Matches, search
 from pfp._search.hits import Found, Locator
 from pfp._search.letters import Letters
 from pfp._search.long_queries import find_mems_in_pieces
-from pfp._search.mems import Mems
+from pfp._search.mems import Mems, find_mems
 
 log = logging.getLogger(__name__)
 _CELLS_AT_ONCE = 1 << 18
@@ -98,6 +98,14 @@ class Searcher:
         mems = find_mems_in_pieces(self.index.ranks, *queries, locate=locate, threads=threads)
         self.index.stored.require_unchanged()
         return mems
+
+    def have_matches(self, symbols: Bytes, offsets: Ints, min_length: int) -> Ints:
+        """Whether each query has a match of so many called bases. The first ends its search."""
+        self.index.stored.require_unchanged()
+        queries = *_for_kernels(symbols, offsets), self.letters.for_called_bases, min_length, 1
+        mems = find_mems(self.index.ranks, *queries, locate=False, first_only=True)
+        self.index.stored.require_unchanged()
+        return mems.covered() > 0
 
     def presence(self, found: Found, threads: int) -> Iterator[Ints]:
         """The counts by pattern and genome, some patterns at a time."""

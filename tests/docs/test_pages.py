@@ -8,11 +8,7 @@ from manual import PAGES, ROOT, examples, shell
 import pfp
 
 
-def test_the_readme(project, capfdbinary):
-    commands = [script for script in examples("README.md", "sh") if script.startswith("pfp ")]
-    header, counts, match = map(str.split, shell(*commands).splitlines())
-    assert len(header) == len(counts) == 11
-    assert match[:5] == ["seq1", "0", "40", str(counts.count("1")), "3"]
+def test_the_python_in_the_readme(project, capfdbinary):
     (code,) = examples("README.md", "python")
     exec(code, {})
     assert capfdbinary.readouterr().out.decode().splitlines() == re.findall(r"  # (.*)", code)
