@@ -17,14 +17,18 @@ test: .venv/has-dev
 	$(MAKE) --no-print-directory --jobs 2 --keep-going test-kernels test-programs
 
 # Kernels check no bounds, so their property tests run on kernels that are compiled with checks.
-KERNEL_TESTS := tests/core tests/verify tests/align/test_hits.py tests/commands/test_compile.py \
-	tests/commands/test_stored.py tests/export/test_properties.py tests/sources/test_reads_agree.py
+# Compiling those for large inputs twice takes too long, so `test-install` does that.
+LARGE_TESTS := tests/core/test_packed.py tests/core/test_beyond_32_bits.py
+KERNEL_TESTS := $(filter-out $(LARGE_TESTS),$(wildcard tests/core/test_*.py)) tests/verify \
+	tests/align/test_hits.py tests/export/test_properties.py tests/sources/test_reads_agree.py
+CHECKED_PYTEST := NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q -p no:cacheprovider
 test-kernels: .venv/has-dev
-	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q -p no:cacheprovider $(KERNEL_TESTS)
+	$(CHECKED_PYTEST) $(KERNEL_TESTS)
 
 # Files run in their own order, since the slowest have few tests and would otherwise come last.
+# Snakemake often waits, so there is a worker more than CI has cores.
 test-programs: .venv/has-dev
-	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder \
+	$(BIN)/python -m pytest -n 3 --dist loadfile --no-loadscope-reorder \
 		$(addprefix --ignore ,$(KERNEL_TESTS))
 
 # The library and the commands, with fewer random examples and without the tests that take long.
@@ -56,9 +60,10 @@ lint: .venv/has-dev
 	$(BIN)/python -m snakemake --lint --config shards=2
 
 # Install the wheel and the last commit, each in a new environment, and run the workflow there.
-# Also check `pfp compile` for the 64-bit kernels, which take minutes to compile.
+# Without FROM, also run the other tests that take minutes.
 test-install: .venv/has-dev
 	$(BIN)/python -m pytest -m install $(if $(FROM),-k $(FROM))
+	$(if $(FROM),,$(CHECKED_PYTEST) tests/core/test_packed.py)
 
 # A sharded build on a private one-node Slurm. It needs root; see docs/cluster.md.
 test-cluster: .venv/has-dev .venv/has-slurm

@@ -40,10 +40,10 @@ def check_bwt(
             _compare(source, bwt, threads, budget)
 
         def of_input() -> Fingerprint | None:
-            chunks = _with_progress(source.chunks(), bwt)
-            return (
-                hasher.joined([TERMINATOR, hasher.of_text(chunks, threads)]) if can_reread else None
-            )
+            if not can_reread:
+                return None
+            text = hasher.of_text(_with_progress(source.chunks(), bwt), threads)
+            return hasher.joined([TERMINATOR, text])
 
         def of_bwt() -> SampledBwt:
             if isinstance(bwt, IndexFile):

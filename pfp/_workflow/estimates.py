@@ -63,7 +63,7 @@ class _Cost(NamedTuple):
 _COSTS = {
     "stream": _Cost(0, 0, 0, 30),
     "parse": _Cost(4, 4, 100, 20),
-    "build": _Cost(6, 4, 600, 20),
+    "build": _Cost(7, 4, 600, 20),
     "export": _Cost(12, 6, 2000, 40),
     "verify export": _Cost(130, 0, 400, 100),  # Movi's; ropebwt3's takes a third of the memory
     "search": _Cost(6, 0, 200, 10),

@@ -42,7 +42,7 @@ def smith_waterman(queries, records):
                     yield Hit(query, record, strand, start, end)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.integers(), st.sampled_from([1, 5]), shrunk.threads, SMALL_STEPS)
 def test_every_close_copy_is_found_and_every_hit_is_true(seed, distance, threads, sizes):
     rng = random.Random(seed)

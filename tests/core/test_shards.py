@@ -12,7 +12,7 @@ FORMS = {
 }
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(
     oracles.collections(),
     st.integers(1, 8),

@@ -69,6 +69,9 @@ def test_init_gives_a_project_that_runs_the_main_job(source, tmp_path, pfp_cli):
     inside = outside | {"cwd": project}
     snakemake = ["python", "-m", "snakemake"] if source is wheel_alone else ["snakemake"]
     assert "Job stats" in run(*snakemake, "--cores", "8", "--dry-run", **inside)
+    if source is wheel_alone:  # whose dependencies run the workflow in many other tests
+        assert run("pfp", "-q", "bwt", "-", "-o", "-", input="banana", **inside) == "annb\0aa"
+        return
     (project / "config/config.yaml").write_text(yaml.safe_dump(SMALL_JOB))
     run(*snakemake, "--cores", "8", "--show-failed-logs", **inside)
     with (project / "results/tables/bwt.tsv").open() as table:

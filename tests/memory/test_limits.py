@@ -39,6 +39,7 @@ def test_an_index_from_a_bwt(measured):
     assert_kept(measured, "index --from-bwt in.bwt --locate -o out", 250)
 
 
+@pytest.mark.install
 def test_an_export_of_two_million_records(measured):
     assert_kept(measured, f"export ropebwt3 {shapes.short_records(40 * M)} -o out", 400)
 
