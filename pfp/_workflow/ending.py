@@ -61,8 +61,8 @@ def _warnings(plan: Plan, jobs: Iterable[Job]) -> list[str]:
     """Also those of earlier runs, for as long as their results stand."""
     said: dict[str, list[str]] = {}
     for job in jobs:
-        # The patterns of the experiment `count` are drawn by us, so no advice on them applies.
-        if (job.is_current or job.has_failed) and not job.rule.endswith("count"):
+        # These experiments draw their own patterns, and `collection` has warned of their input.
+        if (job.is_current or job.has_failed) and not job.rule.endswith(("count", "index")):
             said.setdefault(_subject(plan, job), []).extend(warnings_in(job.said()))
     return [f"Warning: {about}{text}" for about, texts in said.items() for text in distinct(texts)]
 
