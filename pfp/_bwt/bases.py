@@ -15,7 +15,7 @@ from pfp._bwt.vectors import (
     prefixes_within,
 )
 from pfp._kernels.intrinsics import low_bits, prefetch, signed
-from pfp._kernels.jit import inline, unless_packed
+from pfp._kernels.jit import inline, unless_tuple
 from pfp._kernels.packed import Packed, bases_at, in_pool, is_mixed
 from pfp._kernels.symbols import Symbols
 
@@ -29,7 +29,7 @@ def _packed_others(symbols: Packed, at: int) -> int:
     return signed(~bases_among(symbols.pool, in_pool(symbols, at)))
 
 
-@unless_packed(_packed_others)
+@unless_tuple(_packed_others)
 def others_among(symbols: Bytes, at: int) -> int:
     """For the places from a multiple of VECTOR to the next: whether they hold no base."""
     return signed(~bases_among(symbols, at))
@@ -49,7 +49,7 @@ def _packed_starting_with(symbols: Packed, at: int, least: int, most: int) -> in
     return signed(packed_prefixes_within(symbols.bases, at >> 5, least, most))
 
 
-@unless_packed(_packed_starting_with)
+@unless_tuple(_packed_starting_with)
 def starting_with(symbols: Bytes, at: int, least: int, most: int) -> int:
     """For the places from a multiple of VECTOR to the next: whether their prefixes are in range."""
     prefetch(symbols, at + 32 * VECTOR)
@@ -60,6 +60,6 @@ def _packed_code(symbols: Packed, position: int) -> int:
     return signed(bases_at(symbols, position) >> np.uint64(64 - CODE_BITS))
 
 
-@unless_packed(_packed_code)
+@unless_tuple(_packed_code)
 def code_of_bases(symbols: Bytes, position: int) -> int:
     return signed(bits_of_bases(symbols, position) >> np.uint64(64 - CODE_BITS))

@@ -1,36 +1,34 @@
-"""Compiled kernels, kept between runs."""
+"""Compiled kernels, kept between runs: a file for each kernel, signature, source and CPU.
+
+Numba's own cache shares an index file that simultaneous jobs can tangle, misses changes to the
+functions a kernel calls, and loads the whole compiler even on a hit.
+"""
 
 import hashlib
+import json
 import logging
-import os
-import pickle
 import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
+from threading import Lock
 from typing import Any
-
-import numba
-from llvmlite.binding import parse_assembly, parse_bitcode
-from numba.core import event
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.registry import cpu_target
 
 from pfp._base.errors import PfpError
 from pfp._kernels.folder import cache_folder
+from pfp._kernels.machine_code import MachineCode, target
 from pfp._system.memory import compiling
 from pfp._system.output import open_output
 
 log = logging.getLogger(__name__)
 
-_LAYOUT = 2  # of an entry
+_LAYOUT = 3  # of an entry
 _PATIENCE = 120  # seconds, in case the process that holds a lock has been stopped
 _IMPORT = re.compile(r"^from (pfp[\w.]*) import (\([^)]*\)|.*)", re.M)
 _CONSTANT = re.compile(r"\b[A-Z][A-Z_\d]+\b")
+_one_at_a_time = Lock()
 
 
 @cache
@@ -59,34 +57,40 @@ def _source_digest(module: str) -> bytes:
     return hashlib.sha256("".join(map(_source, sorted(reached))).encode()).digest()
 
 
-@cache
-def _identity(function: Callable[..., Any], signature: Any) -> str:
-    key = (
-        _LAYOUT,
-        _source_digest(function.__module__),
-        function.__module__,
-        str(signature),
-        cpu_target.target_context.codegen().magic_tuple(),
-        numba.__version__,
-        os.environ.get("NUMBA_BOUNDSCHECK"),
-        sys.version,
-    )
-    return f"{function.__name__}-{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}"
+def cached_code(
+    function: Callable[..., Any], signature: str, compile_it: Callable[[], MachineCode]
+) -> MachineCode:
+    """A kernel's code. Where one process or thread compiles it, others wait for the result."""
+    module = function.__module__
+    key = repr((_LAYOUT, _source_digest(module), module, signature, target(), sys.version))
+    name = f"{function.__name__}-{hashlib.sha256(key.encode()).hexdigest()[:24]}"
+    if code := _read(cache_folder() / name):
+        return code
+    _announce()
+    with _one_at_a_time, compiling.uncounted(), _alone_with(name):
+        if not (code := _read(cache_folder() / name)):
+            _write(cache_folder() / name, code := compile_it())
+    return code
 
 
-def keep_compiled(dispatcher: Any) -> None:
-    """Give a kernel our cache. Where one process compiles it, others wait for the result."""
-    dispatcher._cache, compile_or_load = KernelCache(dispatcher.py_func), dispatcher.compile
+def _read(path: Path) -> MachineCode | None:
+    try:
+        stored = path.read_bytes()
+    except OSError:
+        return None
+    checksum, payload = stored[:32], stored[32:]
+    if hashlib.sha256(payload).digest() != checksum:
+        return None
+    symbols, _, object_file = payload.partition(b"\n")
+    return MachineCode(object_file, *json.loads(symbols))
 
-    def compile_once(signature: Any) -> Any:
-        name = _identity(dispatcher.py_func, signature)
-        if (cache_folder() / name).exists():
-            return compile_or_load(signature)
-        _announce()
-        with global_compiler_lock, _alone_with(name):  # in this order, or two threads could block
-            return compile_or_load(signature)
 
-    dispatcher.compile = compile_once
+def _write(path: Path, code: MachineCode) -> None:
+    payload = json.dumps(code[1:]).encode() + b"\n" + code.object_file
+    with suppress(OSError, PfpError):  # without a cache, the next run only starts slower
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with open_output(path) as stream:
+            stream.write(hashlib.sha256(payload).digest() + payload)
 
 
 @cache
@@ -106,64 +110,3 @@ def _alone_with(name: str) -> Iterator[None]:
         with suppress(OSError, NotImplementedError):
             stack.enter_context(FileLock(cache_folder() / ".locks" / name, _PATIENCE))
         yield
-
-
-class _MemoryListener(event.Listener):
-    """Numba sends its events only after a miss in the cache."""
-
-    def on_start(self, _event: Any) -> None:
-        compiling.begin()
-
-    def on_end(self, _event: Any) -> None:
-        compiling.end()
-
-
-event.register("numba:compile", _MemoryListener())
-
-
-class KernelCache(NullCache):
-    """One file for each kernel, signature, source and CPU, renamed into place when whole.
-
-    Numba's own cache shares an index file that simultaneous jobs can tangle, misses changes to
-    the functions a kernel calls, and loads the whole compiler even on a hit.
-    """
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
-
-    def _path(self, signature: Any) -> Path:
-        return cache_folder() / _identity(self._function, signature)
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            stored = self._path(sig).read_bytes()
-        except OSError:
-            return None
-        checksum, payload = stored[:32], stored[32:]
-        if hashlib.sha256(payload).digest() != checksum:
-            return None
-        reduced, bitcode = pickle.loads(payload)
-        compiled = CompileResult._rebuild(target_context, *reduced)
-        compiled.library._get_module_for_linking = cache(partial(parse_bitcode, bitcode))
-        return compiled
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        (name, kind, (machine_code, bitcode)), *rest = data._reduce()
-        library = name, kind, (machine_code, _names_only(bitcode))
-        payload = numba.core.serialize.dumps(((library, *rest), bitcode))
-        path = self._path(sig)
-        with suppress(OSError, PfpError):  # without a cache, the next run only starts slower
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with open_output(path) as stream:
-                stream.write(hashlib.sha256(payload).digest() + payload)
-
-
-def _names_only(bitcode: bytes) -> bytes:
-    """Loading needs only the names that a kernel defines, and parsing its code is slow.
-
-    That is put off until a caller is compiled.
-    """
-    module = parse_bitcode(bitcode)
-    values = (*module.functions, *module.global_variables)
-    names = (value.name for value in values if value.name and not value.is_declaration)
-    return parse_assembly("".join(f'@"{name}" = global i8 0\n' for name in names)).as_bitcode()

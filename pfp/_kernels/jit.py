@@ -1,15 +1,17 @@
 """The decorators that compile kernels.
 
-Importing Numba takes half a second and 100 MB. It happens here, when a kernel is first called, so
-any module may import any kernel, and a job that runs none never pays.
+Nothing is loaded before a kernel is first called, so any module may import any kernel. Numba itself
+is imported only if the cache lacks that kernel.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import cache, cached_property, partial, update_wrapper
 from importlib import import_module
 from inspect import unwrap
 from threading import RLock
 from typing import Any, TypeVar, cast
+
+from pfp._kernels.signatures import quick_key, signature_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Result = TypeVar("Result")
@@ -26,7 +28,7 @@ _wrapping = RLock()
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It allocates nothing and checks no bounds."""
-    return cast(Function, _Deferred(function, _cached))
+    return cast(Function, _Kernel(function))
 
 
 def inline(function: Function) -> Function:
@@ -41,7 +43,10 @@ def subroutine(function: Function) -> Function:
 
 
 def unless_tuple(for_tuple: Any) -> Callable[[Callable[..., Result]], Callable[..., Result]]:
-    """Like `inline`, but where the first argument is no array, another function is compiled."""
+    """Like `inline`, but where the first argument is no array, another function is compiled.
+
+    For example, a plain dictionary is an array, and a packed one a tuple.
+    """
 
     def wrap(function: Callable[..., Any]) -> Any:
         from numba import extending, types
@@ -55,9 +60,6 @@ def unless_tuple(for_tuple: Any) -> Callable[[Callable[..., Result]], Callable[.
         return function
 
     return lambda function: _Deferred(function, wrap)
-
-
-unless_packed = unless_tuple  # a plain dictionary is an array, and a packed one a tuple
 
 
 def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -76,7 +78,7 @@ class DeferredModule:
 
 
 class _Deferred:
-    """A function that is handed to Numba when Python first calls it, or a kernel first names it."""
+    """A function that is handed to Numba when a kernel that is being compiled names it."""
 
     def __init__(self, function: Callable[..., Any], wrap: Callable[[Any], Any]) -> None:
         update_wrapper(self, function)
@@ -96,18 +98,41 @@ class _Deferred:
         return context.resolve_value_type(wrapped)
 
     def __call__(self, *arguments: Any) -> Any:
-        return self._wrapped(*arguments)
+        raise TypeError(f"only kernels can call {self!r}")
+
+
+class _Kernel(_Deferred):
+    """One that Python calls too, with machine code for each signature."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function, _compiled)
+        self._function = function
+        self._by_key: dict[Hashable, Callable[[tuple[Any, ...]], Any]] = {}
+        self._by_signature: dict[str, Callable[[tuple[Any, ...]], Any]] = {}
+        self._loading = RLock()
+
+    def __call__(self, *arguments: Any) -> Any:
+        key = quick_key(arguments)
+        if not (loaded := self._by_key.get(key)):
+            loaded = self._by_key[key] = self._load(arguments)
+        return loaded(arguments)
+
+    def _load(self, arguments: tuple[Any, ...]) -> Callable[[tuple[Any, ...]], Any]:
+        signature = signature_of(arguments)
+        with self._loading:
+            from pfp._kernels.cache import cached_code
+            from pfp._kernels.machine_code import compile_for, load
+
+            if signature not in self._by_signature:
+                self._by_signature[signature] = load(
+                    cached_code(
+                        self._function, signature, lambda: compile_for(self._wrapped, arguments)
+                    )
+                )
+        return self._by_signature[signature]
 
 
 def _compiled(function: Callable[..., Any], **options: Any) -> Any:
     import numba
 
     return numba.njit(**_OPTIONS, **options)(function)
-
-
-def _cached(function: Callable[..., Any]) -> Any:
-    from pfp._kernels.cache import keep_compiled
-
-    dispatcher = _compiled(function)
-    keep_compiled(dispatcher)
-    return dispatcher

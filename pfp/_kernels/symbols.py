@@ -10,7 +10,7 @@ import numpy as np
 from pfp._base.types import Bytes, Ints
 from pfp._kernels import packed
 from pfp._kernels.intrinsics import copy, equal, load_word, prefetch, signed
-from pfp._kernels.jit import kernel, unless_packed
+from pfp._kernels.jit import kernel, unless_tuple
 from pfp._kernels.packed import Packed, bases_at, decode_bases, is_pure
 
 Symbols: TypeAlias = Ints | Packed
@@ -52,23 +52,23 @@ def _pick(text: Packed, positions: Ints, out: Bytes) -> None:
         out[index] = packed.symbol_at(text, signed(position))
 
 
-@unless_packed(packed.symbol_at)
+@unless_tuple(packed.symbol_at)
 def symbol_at(text: Ints, position: int) -> int:
     return text[np.uint64(position)]
 
 
-@unless_packed(packed.word_at)
+@unless_tuple(packed.word_at)
 def word_at(text: Bytes, position: int) -> np.uint64:
     """Eight symbols, the first lowest."""
     return load_word(text, position)
 
 
-@unless_packed(packed.unpack)
+@unless_tuple(packed.unpack)
 def read(text: Ints, start: int, count: int, out: Ints, at: int) -> None:
     copy(out, at, text, start, count)
 
 
-@unless_packed(packed.pack)
+@unless_tuple(packed.pack)
 def append(text: Bytes, at: int, source: Bytes, start: int, count: int) -> None:
     copy(text, at, source, start, count)
 
@@ -78,7 +78,7 @@ def _prefetch_packed(text: Packed, position: int) -> None:
     prefetch(text.is_mixed, position >> text.page_bits >> 3)
 
 
-@unless_packed(_prefetch_packed)
+@unless_tuple(_prefetch_packed)
 def prefetch_symbol(text: Ints, position: int) -> None:
     prefetch(text, position)
 
@@ -89,7 +89,7 @@ def _prefetch_packed_string(text: Packed, position: int) -> None:
     prefetch(text.is_mixed, position >> text.page_bits >> 3)
 
 
-@unless_packed(_prefetch_packed_string)
+@unless_tuple(_prefetch_packed_string)
 def prefetch_string(text: Bytes, position: int) -> None:
     """What comparing a string most often reads."""
     prefetch(text, position)
@@ -114,7 +114,7 @@ def _packed_holds(text: Packed, start: int, other: Bytes, at: int, count: int) -
     return True
 
 
-@unless_packed(_packed_holds)
+@unless_tuple(_packed_holds)
 def holds(text: Bytes, start: int, other: Bytes, at: int, count: int) -> bool:
     """Whether the symbols from `start` are other[at:at + count], which has slack beyond it."""
     return bool(equal(other, at, text, start, count))
@@ -130,7 +130,7 @@ def _differing_packed(text: Packed, left: int, right: int) -> tuple[np.uint64, n
     return one, other
 
 
-@unless_packed(_differing_packed)
+@unless_tuple(_differing_packed)
 def differing_bases(_text: Bytes, _left: int, _right: int) -> tuple[np.uint64, np.uint64]:
     """Two words that compare as two different strings do, or equal ones if that is not quick."""
     return np.uint64(0), np.uint64(0)

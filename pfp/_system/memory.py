@@ -18,8 +18,8 @@ from pfp._system.cgroups import cgroup_folders
 MB = 10**6
 _UNITS = {"": 1, "K": 10**3, "M": MB, "G": 10**9, "T": 10**12}
 _UNTIDY = 1.05  # growth, of which much may be freed memory that the allocator keeps
-_SMALLEST_BUILD = 170 * MB
-_KERNEL_BYTES, _KERNEL_ADDRESSES = 90 * MB, 300 * MB  # mostly Numba's
+_SMALLEST_BUILD = 130 * MB
+_KERNEL_BYTES, _KERNEL_ADDRESSES = 55 * MB, 220 * MB  # mostly LLVM's
 # Addresses that a thread takes and hardly touches: its stack, and unused room in its buffers.
 _THREAD_ADDRESSES = 48 * MB
 _ADVICE = "allow more, take fewer genomes at once, or try -p auto if p is fixed"
@@ -116,22 +116,23 @@ class _Compiling:
     """What compiling kernels has added to the process. It happens once, so no limit counts it."""
 
     def __init__(self) -> None:
-        self._added, self._depth, self._before = 0, 0, 0
+        self._added = 0
+        self._before: int | None = None
 
-    def begin(self) -> None:
-        if not self._depth:
+    @contextmanager
+    def uncounted(self) -> Iterator[None]:
+        """For one thread at a time."""
+        release_freed_memory()
+        self._before = before = _resident()
+        try:
+            yield
+        finally:
             release_freed_memory()
-            self._before = _resident()
-        self._depth += 1
-
-    def end(self) -> None:
-        if self._depth == 1:
-            release_freed_memory()
-            self._added += max(_resident() - self._before, 0)
-        self._depth -= 1
+            self._added += max(_resident() - before, 0)
+            self._before = None
 
     def resident_without(self) -> int:
-        return max((self._before if self._depth else _resident()) - self._added, 0)
+        return max((self._before or _resident()) - self._added, 0)
 
 
 compiling = _Compiling()
@@ -181,14 +182,14 @@ class Budget:
 
     def reserve_for_kernels(self) -> None:
         """Refuse a limit that loading the first kernel would break."""
-        if "numba" not in sys.modules:
+        if "llvmlite" not in sys.modules:
             self.reserve(_KERNEL_BYTES, "starting", untouched=_KERNEL_ADDRESSES - _KERNEL_BYTES)
 
     def left(self, threads: int = 1) -> int:
         """The bytes that are left if so many threads run."""
         stacks = _THREAD_ADDRESSES * (threads - 1)
         left = min(limit.left - stacks * limit.counts_addresses for limit in self._limits())
-        return left - self._set_aside - _KERNEL_BYTES * ("numba" not in sys.modules)
+        return left - self._set_aside - _KERNEL_BYTES * ("llvmlite" not in sys.modules)
 
     def threads(self, wanted: int, each: int, *, besides: int = 0) -> int:
         """How many threads fit, from 1 to `wanted`, if each takes `each` bytes more.
