@@ -56,11 +56,11 @@ def sort_parse(parse: TwoLevelParse, *, samples: bool, threads: int, budget: Bud
         budget.reserve(need, "sorting the parse")
         # The runs to come are not counted yet, so the threads get only a part of what is left.
         threads = budget.threads(threads, 3 * _GROUP_THREAD_BYTES[samples], besides=need)
-        distances = parse.distances() if samples else _NO_DISTANCES
+        distances = parse.distances(threads) if samples else _NO_DISTANCES
         with groups.encoded_as_ranks(parse.groups, parse.ranks, threads) as restore:
             blocks = _runs_of_parse(parse, distances, threads, budget)
             del distances
-            parse_bwt = concatenate(_within(budget, maximal(blocks), threads))
+            parse_bwt = concatenate(_within(budget, maximal(blocks), threads), threads)
             restore(parse_bwt.symbols)
         release_freed_memory()
     return SortedParse(parse.phrases, parse.ranks, parse_bwt, parse.catalog)
@@ -117,14 +117,17 @@ def _sort_sequence(parse: TwoLevelParse, distances: Ints, threads: int) -> tuple
     alphabetical = sorted_order(parse.groups.array.view(np.uint8), starts, threads)
     ranks = inverse(alphabetical, index_dtype(count))
     # The first group is the smallest and occurs once, so suffixes sort as rotations do.
-    order = suffix_array(ranks[sequence], count)
-    bwt = runs_of(np.roll(sequence, 1)[order], order if len(distances) else None)
-    if len(distances):
-        positions = parse.group_positions(distances)
+    finding = partial(parse.group_positions, distances) if len(distances) else lambda: None
+    order, positions = run_all([lambda: suffix_array(ranks[sequence], count), finding], threads)
+    if positions is not None:
         positions -= 1  # the text starts after its padding, whose row has the sample n
         positions[0] = parse.catalog.n
-        bwt = bwt._replace(first=positions[bwt.first], last=positions[bwt.last])
-    return ranks, bwt
+
+    def runs_at(rows: Ints) -> Runs:
+        return runs_of(sequence.take(rows - 1), None if positions is None else positions.take(rows))
+
+    parts = np.array_split(order, len(order) // suffixes.BUCKET_SIZE + 1)
+    return ranks, concatenate(maximal(ordered_map(runs_at, filter(len, parts), threads)), threads)
 
 
 def memory_for_level(parse: SortedParse) -> int:

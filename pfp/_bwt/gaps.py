@@ -140,7 +140,7 @@ def _deep_suffixes(
     ends = np.clip(trie.phrases["start"][owners + 1] - unwanted, begins, pieces.ends[gaps])
     symbols = symbols_at(trie.symbols, begins)
     kinds = 2 * symbols.astype(np.int64) + (symbols_at(trie.symbols, origins) > symbols)
-    for kind in np.unique(kinds):
+    for kind in sorted(set(kinds.tolist())):
         own = kinds == kind
         deep = _Deep(begins[own], ends[own], origins[own], is_rising=kind % 2 == 1)
         yield int(places[gaps[own][0]]), deep

@@ -1,6 +1,7 @@
 """Inverted lists: where each phrase occurs in the BWT of the parse, a run at a time."""
 
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +13,11 @@ from pfp._kernels.intrinsics import prefetch, signed
 from pfp._kernels.jit import inline, kernel
 from pfp._kernels.symbols import symbols_at
 from pfp._model.runs import Runs
+from pfp._system.pages import touched
 from pfp._system.threads import run_all
 
 _AHEAD = 16
+_PHRASES_A_TASK = 1 << 15
 
 
 class InvertedLists(NamedTuple):
@@ -56,14 +59,16 @@ def invert(parse_bwt: Runs, trie: Trie, ranks: Ints, threads: int) -> InvertedLi
         own_row=np.empty(len(ranks), dtype),
         own_run=np.empty(len(ranks), dtype),
         list_starts=list_starts,
-        runs=np.empty(len(parse_bwt.symbols), dtype),
+        runs=touched(len(parse_bwt.symbols), dtype, threads),
         extents=np.empty(sampled, extent),
         outermost=np.empty(sampled, [("earliest", np.uint32), ("latest", np.uint32)]),
     )
 
     def fill_lists() -> None:
         _distribute(parse_bwt.symbols, lists.list_starts.copy(), lists.runs)
-        _find_extents(trie.phrases, lists)
+        shares = pairwise([*range(0, sampled, _PHRASES_A_TASK), sampled])
+        run_all([partial(_find_extents, lists, *share) for share in shares], threads)
+        _find_outermost(trie.phrases, lists)
 
     run_all([fill_lists, partial(_find_own_rows, trie.phrases, alphabetical, lists)], threads)
     return lists
@@ -126,11 +131,16 @@ def outer_samples(phrases: Ints, lists: InvertedLists, low: int, high: int) -> t
 
 
 @kernel
-def _find_extents(phrases: Ints, lists: InvertedLists) -> None:
-    for phrase, own in enumerate(lists.extents):  # apart, so that these misses overlap
+def _find_extents(lists: InvertedLists, low: int, high: int) -> None:
+    for phrase in range(low, high):
+        own = lists.extents[phrase]
         own.earliest = lists.runs[lists.list_starts[phrase]]
         own.latest = lists.runs[lists.list_starts[phrase + 1] - 1]
         own.first, own.last = lists.first[own.earliest], lists.last[own.latest]
+
+
+@kernel
+def _find_outermost(phrases: Ints, lists: InvertedLists) -> None:
     for phrase in range(len(lists.extents) - 1, -1, -1):
         outer = lists.outermost[phrase]
         outer.earliest, outer.latest = _outermost(phrases, lists, phrase, phrases[phrase].skip)

@@ -52,7 +52,7 @@ def design_keys(trie: Trie, bucket_size: int, longest: int, *, hints: bool) -> K
         widths = np.bincount(_BASES, minlength=256) << (_WIDTH_BITS - 2)
     lows = np.minimum(offsets_of(widths) << (CODE_BITS - _WIDTH_BITS), (1 << CODE_BITS) - 1)
     size = int(starts[-1])
-    usual = int(np.quantile(before[1::step] - before[:-1:step], 0.9, method="higher"))
+    usual = int(np.sort(before[1::step] - before[:-1:step])[len(middles) * 9 // 10])
     hint_bits = SYMBOL_BITS + max((2 * usual).bit_length(), _LEAST_FREQUENCY_BITS)
     room = max(64 - size.bit_length() - _LEAST_KEPT_BITS, SYMBOL_BITS + _LEAST_FREQUENCY_BITS)
     scanned = max(bisect_right(starts, size - READ_BEYOND) - 1, 0)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import pairwise
+from itertools import cycle, pairwise
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -21,7 +21,8 @@ from pfp._kernels.strings import POSITION
 from pfp._parse.model import Dictionary
 from pfp._system.allocator import release_freed_memory
 from pfp._system.memory import MB, Budget
-from pfp._system.threads import in_rounds, run_all
+from pfp._system.pages import touched
+from pfp._system.threads import Round, in_rounds, run_all
 
 BUCKET_SIZE = 1 << 16
 # Passes, as a rule and at the most. Those over bases are cheap, and fall just short of a power of
@@ -40,6 +41,7 @@ Task = Callable[[], Iterator[Suffixes]]  # it can run on any thread
 
 class Passes(NamedTuple):
     workspace: int  # bytes
+    buffers: int  # into which that is cut
     batch: float  # a task has about so many times BUCKET_SIZE short suffixes
     threads: int
 
@@ -91,17 +93,20 @@ class Buckets:
         task = min(int(batch * BUCKET_SIZE), count) + min(long.SLICE, int(self._long_offsets[-1]))
         suffix = _SUFFIX_BYTES[self._level.has_samples]
 
-        def buffers(threads: int) -> int:
+        def for_threads(threads: int) -> int:
             return besides + threads * (each + task * suffix) + sum(largest[:threads]) * suffix
 
         release_freed_memory()
-        left = budget.reserve(buffers(1) + least, "sorting the dictionary")
-        kept = min(wanted, (left - buffers(1) + least) // 2)
-        while threads > 1 and buffers(threads) + kept > budget.left(threads):
+        left = budget.reserve(for_threads(1) + least, "sorting the dictionary")
+        kept = min(wanted, (left - for_threads(1) + least) // 2)
+        while threads > 1 and for_threads(threads) + kept > budget.left(threads):
             threads -= 1 + threads // 16
         busy = word * _TASKS_A_THREAD * (threads - 1) * task
-        left = budget.left(threads) - buffers(threads)
-        return Passes(max(min(max(wanted, busy), left), least), batch, threads)
+        left = budget.left(threads) - for_threads(threads)
+        # Only where a pass is short does the wait at its end count, and a second buffer pay.
+        buffers = 2 if wanted <= busy and 2 * wanted <= left else 1
+        workspace = max(min(max(buffers * wanted, busy), left), least)
+        return Passes(workspace, buffers, batch, threads)
 
     def share(self, number: int, count: int) -> range:
         """The `number`-th, from 1, of `count` ranges of buckets with about equal work."""
@@ -125,18 +130,21 @@ class Buckets:
         passes: Passes,
     ) -> Iterator[Result]:
         """Apply a function in order to a few buckets: the first's number, and the suffixes."""
-        workspace, batch, threads = passes
-        bounds = list(self._bounds(buckets, workspace // (8 * self._words)))
+        workspace, buffers, batch, threads = passes
+        bounds = list(self._bounds(buckets, workspace // (8 * self._words * buffers)))
         largest = int(np.diff(self._short_offsets[bounds]).max(initial=0))
-        filled = np.empty((largest + _LINE * len(self._shares), self._words), np.int64)
+        size = (largest + _LINE * len(self._shares)) * self._words
+        rooms = [touched(size, np.int64, threads) for _ in bounds[1 : 1 + buffers]]
 
-        def apply(first: int, starts: Ints) -> Result:
-            return function(first, self._sorted(filled, starts, first))
+        def tasks(low: int, high: int, room: Ints) -> Round[Result]:
+            filled = room.reshape(-1, self._words)
 
-        def tasks(low: int, high: int) -> tuple[list[partial[None]], list[partial[Result]]]:
+            def apply(first: int, starts: Ints) -> Result:
+                return function(first, self._sorted(filled, starts, first))
+
             starts = self._short_offsets[low : high + 1] - self._short_offsets[low]
             count = int(starts[-1] / (batch * BUCKET_SIZE)) + 1
-            cuts = np.unique(equal_shares(starts, count)).tolist()
+            cuts = sorted(set(equal_shares(starts, count)))
             return (
                 [
                     partial(self._fill, share, low, high, filled)
@@ -148,7 +156,7 @@ class Buckets:
                 ],
             )
 
-        return in_rounds((tasks(low, high) for low, high in pairwise(bounds)), threads)
+        return in_rounds(map(tasks, bounds, bounds[1:], cycle(rooms)), threads, buffers)
 
     def _bounds(self, buckets: range, room: int) -> Iterator[int]:
         """A pass looks at all suffixes with the prefixes of its own, so it ends with a prefix."""

@@ -71,7 +71,7 @@ def parse_lcp(parse: TwoLevelParse, ordered: SortedParse, threads: int, budget: 
     need = 16 * (parse.groups.size + len(parse.sequence)) + (PHI_BYTES + _ENTRY_BYTES) * count
     budget.reserve(need, "the parse's LCP array")
     phi, phrases, groups = Phi.of(ordered, threads, budget), parse.phrases, parse.groups
-    positions = parse.group_positions(parse.distances())
+    positions = parse.group_positions(parse.distances(threads))
     reach = offsets_of(phrases.advances()[groups.array])
     text = _Text(
         phrases.symbols, phrases.starts, groups.array, groups.starts,

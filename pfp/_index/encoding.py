@@ -43,7 +43,7 @@ def write_ranks(
 ) -> dict[str, int]:
     """Add the tables, and return what the metadata must say of them."""
     digits, starts = _digits_of(SpilledRuns.of(runs, threads), tree, threads), Spill()
-    cuts = np.unique(digits.offsets[:-1:_SPILLED_A_TASK] >> SECTION_BITS << SECTION_BITS).tolist()
+    cuts = sorted({*(digits.offsets[:-1:_SPILLED_A_TASK] >> SECTION_BITS << SECTION_BITS).tolist()})
     sections, totals = [], np.zeros(DIGITS, np.int64)
     batches: list[tuple[int, int, int]] = []  # of blocks: the first one, its start, their `starts`
     count = 0

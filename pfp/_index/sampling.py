@@ -21,6 +21,7 @@ import numpy as np
 
 from pfp._base.types import Bytes, Ints
 from pfp._index.buckets import SORTING_BYTES, DiskBuckets, Pairs
+from pfp._index.encoding import ENCODING_BYTES
 from pfp._index.spilled_runs import SpilledBlock, SpilledRuns
 from pfp._index.spilled_samples import (
     DROPPED,
@@ -37,7 +38,7 @@ from pfp._kernels.intrinsics import low_bits, signed
 from pfp._kernels.jit import kernel
 from pfp._system.memory import Budget
 from pfp._system.spill import Spill
-from pfp._system.threads import run_all
+from pfp._system.threads import Background, run_all
 
 LARGEST_DISTANCE = 1 << 16
 _USUAL_DISTANCES = 8, 16
@@ -98,8 +99,23 @@ class Sampler:
         self.spilled.by_row = kept
 
     def subsample(self, f_array: Ints, threads: int) -> Subsample:
+        """If memory allows, they are chosen while the caller goes on to write the runs."""
+        n, budget = self._n, self._budget
+        distance = self._distance or usual_distance(n, sum(own.runs for own in self._runs.blocks))
+        each = max(self.spilled.widths.flagging_bytes, _CHOOSING_BYTES * self._runs.blocks[0].runs)
+        has_room = budget.left(threads) > threads * (each + ENCODING_BYTES)
+        choosing = Background(threads if has_room else 1)
+        chosen: list[DiskBuckets] = []
+        choosing.start(lambda: chosen.extend(self._marks_and_starts(f_array, distance, threads)))
+
+        def in_order(which: int) -> Iterator[Pairs]:
+            choosing.wait()
+            yield from chosen[which].in_order(budget.threads(threads, SORTING_BYTES))
+
+        return Subsample(distance, _marks(in_order(0), n), _phi(in_order(1), n, self._zone_bits))
+
+    def _marks_and_starts(self, f_array: Ints, distance: int, threads: int) -> list[DiskBuckets]:
         n, blocks = self._n, self._runs.blocks
-        distance = self._distance or usual_distance(n, sum(block.runs for block in blocks))
         expected = self._flag(distance, threads)
         marks = DiskBuckets.for_sorting(n, expected, n.bit_length())
         starts = DiskBuckets.for_sorting(n, expected, n.bit_length() + 1)
@@ -115,10 +131,7 @@ class Sampler:
         for runs, samples in zip(reversed(blocks), reversed(self.blocks), strict=True):
             tasks.append(partial(choose, runs, samples, targets := targets - runs.rows))
         run_all(tasks, self._threads_to_choose(threads))
-        in_order = partial(_in_order, threads=threads, budget=self._budget)
-        return Subsample(
-            distance, _marks(in_order(marks), n), _phi(in_order(starts), n, self._zone_bits)
-        )
+        return [marks, starts]
 
     def _flag(self, distance: int, threads: int) -> int:
         threads = self._budget.threads(threads, self.spilled.widths.flagging_bytes)
@@ -141,10 +154,6 @@ class Sampler:
         )
         chosen = _Choice(*(own[:marks] for own in room[:2]), *(own[:starts] for own in room[2:]))
         return chosen, ends, firsts, lengths
-
-
-def _in_order(buckets: DiskBuckets, threads: int, budget: Budget) -> Iterator[Pairs]:
-    yield from buckets.in_order(budget.threads(threads, SORTING_BYTES))
 
 
 def _marks(chosen: Iterator[Pairs], n: int) -> Points:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pfp._base.types import Ints
+from pfp._system.pages import touched
 
 NO_SAMPLES = np.empty(0, np.int64)
 
@@ -48,7 +49,12 @@ def maximal(blocks: Iterable[Runs]) -> Iterator[Runs]:
         yield held
 
 
-def concatenate(blocks: Iterable[Runs]) -> Runs:
+def concatenate(blocks: Iterable[Runs], threads: int = 1) -> Runs:
     """One block from at least one, freeing them a column at a time."""
     columns = list(zip(*blocks, strict=True))
-    return Runs(*(np.concatenate(columns.pop(0)) for _ in Runs._fields))
+
+    def joined(parts: tuple[Ints, ...]) -> Ints:
+        dtype = np.result_type(*{part.dtype for part in parts})
+        return np.concatenate(parts, out=touched(sum(map(len, parts)), dtype, threads))
+
+    return Runs(*(joined(columns.pop(0)) for _ in Runs._fields))

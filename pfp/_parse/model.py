@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import cast
 
@@ -17,6 +17,7 @@ from pfp._kernels.strings import SLACK
 from pfp._kernels.symbols import Symbols, bytes_in_memory, plain_symbols, prefetch_symbol, read
 from pfp._model.options import ParseOptions
 from pfp._model.text import Catalog
+from pfp._system.threads import run_all
 
 _BLOCK = 1 << 20
 _AHEAD = 8
@@ -75,8 +76,12 @@ class Dictionary:
         phrases = phrases.astype(np.int64, copy=False)
         starts = offsets_of(self.starts[phrases + 1] - self.starts[phrases])
         symbols = np.zeros(starts[-1] + SLACK, self.symbols.dtype)
-        _gather(self.symbols, self.starts, phrases, starts, symbols)
+        self.gather(phrases, starts, symbols)
         return Dictionary(symbols, starts, self.overlap)
+
+    def gather(self, phrases: Ints, places: Ints, out: Ints) -> None:
+        """Fill out[places[i]:places[i + 1]] from the start of the i-th of some phrases."""
+        _gather(self.symbols, self.starts, phrases, places, out)
 
     def longer_than(self, length: int) -> Ints:
         """The numbers of these phrases."""
@@ -90,11 +95,10 @@ class Dictionary:
             batch = phrases[begin : begin + _BLOCK].astype(np.int64)
             offsets = offsets_of(self.starts[batch + 1] - self.starts[batch] - self.overlap)
             bounds = np.searchsorted(offsets, np.arange(0, offsets[-1], _BLOCK))
-            bounds = np.unique(np.append(bounds, len(batch))).tolist()
-            for low, high in pairwise(bounds):
+            for low, high in pairwise(sorted({*bounds.tolist(), len(batch)})):
                 places = offsets[low : high + 1] - offsets[low]
                 block = np.empty(places[-1], self.symbols.dtype)
-                _gather(self.symbols, self.starts, batch[low:high], places, block)
+                self.gather(batch[low:high], places, block)
                 yield block
 
     def decode_text(self, blocks: Iterable[Ints]) -> Iterator[Bytes]:
@@ -152,15 +156,23 @@ class TwoLevelParse:
         """The first and the last phrase, which padding ends instead of a trigger."""
         return int(self.groups[self.sequence[0]][0]), int(self.groups[self.sequence[-1]][-2])
 
-    def distances(self) -> Ints:
+    def distances(self, threads: int = 1) -> Ints:
         """How far in the text each of the groups' symbols starts before the next group does."""
         groups, advances = self.groups, self.phrases.advances()
-        distances = np.empty(groups.size, index_dtype(0))
-        needed = index_dtype(_sum_advances(groups.array, groups.starts, advances, distances))
-        if distances.dtype != needed:
-            distances = np.empty(groups.size, needed)
-            _sum_advances(groups.array, groups.starts, advances, distances)
-        return distances
+        shares = [groups.starts[low : high + 1] for low, high in groups.shares(_BLOCK // 2)]
+
+        def summed(dtype: type[np.integer]) -> tuple[Ints, int]:
+            distances = np.empty(groups.size, dtype)
+            tasks = (
+                partial(_sum_advances, groups.array, own, advances, distances) for own in shares
+            )
+            return distances, max(run_all(tasks, threads))
+
+        distances, largest = summed(index_dtype(0))
+        if distances.dtype == index_dtype(largest):
+            return distances
+        del distances
+        return summed(index_dtype(largest))[0]
 
     def group_positions(self, distances: Ints) -> Ints:
         """Where each group of the sequence starts in the padded text, and last n + 1."""

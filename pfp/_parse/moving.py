@@ -15,10 +15,12 @@ from pfp._kernels.strings import SLACK
 from pfp._parse.model import Dictionary
 from pfp._system.allocator import discard
 from pfp._system.memory import Budget, grown_length
+from pfp._system.pages import HUGE_PAGE
 from pfp._system.threads import most_ahead, ordered_map, run_all
 
 _STEP = 1 << 22  # bytes
-_REGIONS, _HUGE_PAGE = 16, 1 << 21
+_REGIONS = 16
+_LATER_BYTES = 16 << 20  # that each thread will take to sort the suffixes
 _PURPOSE = "putting the dictionary in order"
 
 
@@ -71,11 +73,13 @@ def moved_into_order(
     if dictionary.is_packed:
         return _packed_in_order(dictionary, order, starts, threads, budget)
     size, itemsize = dictionary.bytes_in_memory, dictionary.symbols.itemsize
+    if size <= min((threads - 1) * _LATER_BYTES, budget.left(threads) // 2):
+        return _copied_in_order(dictionary, order, starts, threads)
     steps = equal_shares(dictionary.starts, size // _STEP + 1)
     bounds = equal_shares(starts, min(len(steps) - 1, _REGIONS))
     # A thread holds a step or a region twice, and where it deals, a part of each huge page is idle.
     largest = max(np.diff(starts[bounds]).max(), np.diff(dictionary.starts[steps]).max())
-    each, besides = int(largest) * itemsize, 9 * len(order) + _HUGE_PAGE * len(bounds)
+    each, besides = int(largest) * itemsize, 9 * len(order) + HUGE_PAGE * len(bounds)
     budget.reserve(each + besides, _PURPOSE, untouched=size)
     threads = budget.threads(
         min(threads, _REGIONS // 4), each, besides=besides + size * budget.counts_addresses
@@ -97,6 +101,22 @@ def moved_into_order(
 
     run_all([partial(deal, *step) for step in pairwise(steps)], threads)
     run_all([partial(arrange, *region) for region in pairwise(bounds)], threads)
+    return Dictionary(symbols, starts, dictionary.overlap)
+
+
+def _copied_in_order(dictionary: Dictionary, order: Ints, starts: Ints, threads: int) -> Dictionary:
+    """Quicker, where holding the symbols twice does not raise the job's peak."""
+    symbols = np.empty(starts[-1] + SLACK, dictionary.symbols.dtype)
+    symbols[-SLACK:] = 0
+    shares = pairwise(equal_shares(starts, symbols.nbytes // _STEP + 1))
+    run_all(
+        [
+            partial(dictionary.gather, order[low:high], starts[low : high + 1], symbols)
+            for low, high in shares
+        ],
+        threads,
+    )
+    give_back(dictionary.array)
     return Dictionary(symbols, starts, dictionary.overlap)
 
 

@@ -43,7 +43,7 @@ class _Grouper:
     def __init__(self, threads: int) -> None:
         self.sequence = _Sequence()
         trigger = hash_trigger(_NUMBER_BYTES, GROUP_MODULUS, stride=_NUMBER_BYTES)
-        self.scanner = Scanner(trigger, self.sequence.extend)
+        self.scanner = Scanner(trigger, self.sequence.extend, threads)
         self._relay = Relay(self.scanner.cut, self.scanner.add, min(threads, _MOST_GROUPERS))
         self._waiting = bytearray()
 
@@ -75,7 +75,7 @@ class Parser:
     ) -> None:
         self.options, self.threads, self.budget = options, threads, budget or Budget()
         self._grouper = _Grouper(threads)
-        self.scanner = Scanner(trigger_for(options), self._grouper.add)
+        self.scanner = Scanner(trigger_for(options), self._grouper.add, threads)
         self.scanner.feed(np.zeros(1, np.uint8))
 
     def make_room(self, size: int) -> None:

@@ -61,12 +61,12 @@ def room_for(count: int, text: Bytes) -> Scanned:
 class Scanner:
     """Joins pieces into one padded text, and hands its phrases in order to `consume`."""
 
-    def __init__(self, trigger: Trigger, consume: Callable[[Ints], None]) -> None:
+    def __init__(self, trigger: Trigger, consume: Callable[[Ints], None], threads: int = 1) -> None:
         self.trigger = trigger
-        self.table = PhraseTable()
+        self.table = PhraseTable(threads)
         self._consume = consume
-        self._open = np.empty(0, np.uint8)  # the phrase that has not ended yet
-        self._filled = 0
+        self._open = np.empty(0, np.uint8)  # the text since the last committed phrase
+        self._filled, self._scanned = 0, 0  # how much there is, and has been searched for triggers
 
     def cut(self, chunk: Bytes) -> Piece:
         """Parse a chunk's inside. This only reads the table, so threads can do it side by side."""
@@ -82,28 +82,33 @@ class Scanner:
         )
 
     def add(self, piece: Piece) -> None:
+        """Its end is scanned together with the next piece's head, which saves a kernel's call."""
+        if piece.middle is None and self._filled - self._scanned + len(piece.head) < _BATCH:
+            self._append(piece.head)
+            return
         self.feed(piece.head)
         if piece.middle is not None:
             self.commit(piece.middle, piece.tags)
-            self.restart(piece.tail)
+            self._filled = self._scanned = 0
+            self._append(piece.tail)
 
     def feed(self, text: Bytes) -> None:
-        searched = self._filled - self.trigger.window + self.trigger.stride
         self._append(text)
+        searched = self._scanned - self.trigger.window + self.trigger.stride
         start, count = 0, _BATCH
         while count == _BATCH:
-            room = room_for(min(_BATCH, len(text)), self._open)
+            room = room_for(min(_BATCH, self._filled - self._scanned), self._open)
             start, count, spans = scan(
                 self.table.arrays, self.trigger, room, start, searched, self._filled, 0, 0
             )
             self.commit(room.first(count, spans))
+        self._scanned = self._filled = self._filled - start
         if start:
-            self._filled -= start
             self._open[: self._filled] = self._open[start : start + self._filled]
 
     def restart(self, tail: Bytes) -> None:
         """Go on from the trigger at which the committed phrases end, which `tail` begins with."""
-        self._filled = 0
+        self._filled = self._scanned = 0
         self.feed(tail)
 
     def commit(self, scanned: Scanned, tags: Tags | None = None) -> None:
@@ -115,11 +120,12 @@ class Scanner:
         self.commit(Scanned(phrases, np.empty((0, 2), np.int64), np.empty(0, np.uint8)))
 
     def unfinished(self) -> Bytes:
-        """The text since the start of the last trigger."""
+        """The text from the trigger at which the committed phrases end."""
         return self._open[: self._filled]
 
     def finish(self) -> None:
         """End the last phrase with a window of zeros."""
+        self.feed(np.empty(0, np.uint8))
         self._append(np.zeros(self.trigger.window, np.uint8))
         spans = np.array([[0, self._filled]], np.int64)
         self.commit(Scanned(np.array([UNKNOWN], np.uint32), spans, self._open))

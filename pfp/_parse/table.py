@@ -12,6 +12,8 @@ One thread at a time enters phrases, while any number search without a lock. The
 4. So a reader can miss a phrase but never find a wrong one. The writer looks up every miss again.
 """
 
+from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -33,11 +35,14 @@ from pfp._kernels.strings import SLACK
 from pfp._kernels.symbols import Symbols, append, bytes_in_memory, holds, prefetch_symbol
 from pfp._parse.moving import moved_to_larger, moved_to_packed
 from pfp._parse.triggers import low_bytes
+from pfp._system.pages import PagesAhead
+from pfp._system.threads import run_all
 
 UNKNOWN = 2**32 - 1
 MOST_PHRASES = UNKNOWN - 1
 _FACTOR = np.uint64(0xBF58476D1CE4E5B9)
 _HALF = np.uint64(32)
+_SLOTS_A_TASK = 1 << 17
 _AHEAD = 16  # new phrases whose cache misses overlap
 
 
@@ -66,7 +71,8 @@ def tags_of(text: Bytes, spans: Ints) -> Tags:
 class PhraseTable:
     """The writer's side of a table. Readers take `arrays`."""
 
-    def __init__(self) -> None:
+    def __init__(self, threads: int = 1) -> None:
+        self._threads, self._pages = threads, PagesAhead(threads)
         self.arrays = Table(
             symbols=np.zeros(2 * SLACK, np.uint8),
             starts=np.full(1, SLACK, np.int64),
@@ -99,6 +105,8 @@ class PhraseTable:
         if len(spans):
             tags = tags or tags_of(text, spans)
             self.reserve(len(spans), tags.size)
+            if not isinstance(symbols := self.arrays.symbols, Packed):
+                self._pages.open_up_to(symbols, self.size + tags.size + 2 * SLACK)
             known = _intern(self.arrays, phrases, text, spans, tags.tags)
             self.arrays = self.arrays._replace(known=known)
 
@@ -107,7 +115,7 @@ class PhraseTable:
         symbols = self.arrays.symbols
         if not isinstance(symbols, Packed):
             packed = moved_to_packed(symbols[: SLACK + self.size])
-            self.arrays = self.arrays._replace(symbols=packed)
+            self.arrays, self._pages = self.arrays._replace(symbols=packed), PagesAhead(1)
 
     def reserve(self, phrases: int, size: int) -> None:
         """Make room for so many more phrases, of this total length."""
@@ -116,8 +124,7 @@ class PhraseTable:
             raise PfpError(f"a dictionary holds at most {MOST_PHRASES:,} phrases: raise -p")
         symbols, starts, successors, slots, known = self.arrays
         if 3 * count > 2 * len(slots):
-            slots = np.zeros(1 << (3 * count // 2).bit_length(), np.uint64)
-            _rehash(self.arrays.slots, slots)
+            slots = _rehashed(slots, 1 << (3 * count // 2).bit_length(), self._threads)
         self.arrays = Table(
             symbols.with_room(used, size)
             if isinstance(symbols, Packed)
@@ -127,6 +134,14 @@ class PhraseTable:
             slots,
             known,
         )
+
+
+def _rehashed(old: Ints, length: int, threads: int) -> Ints:
+    """Slots are in the order of their tags, so entries that a free slot parts stay apart."""
+    slots, begins = np.zeros(length, np.uint64), range(0, len(old), _SLOTS_A_TASK)
+    spans = pairwise([*begins, len(old)])
+    run_all([partial(_rehash, old, *span, slots) for span in spans], min(threads, len(begins)))
+    return slots
 
 
 @inline
@@ -237,8 +252,15 @@ def find_each(table: Table, text: Bytes, spans: Ints, phrases: Ints) -> None:
 
 
 @kernel
-def _rehash(old: Ints, slots: Ints) -> None:
-    for entry in old:
+def _rehash(old: Ints, begin: int, end: int, slots: Ints) -> None:
+    """Enter what lies between the first free slots from `begin` on and from `end` on."""
+    last = len(old) - 1
+    while old[begin & last]:
+        begin += 1
+    while old[end & last]:
+        end += 1
+    for index in range(begin, end):
+        entry = old[index & last]
         if entry:
             slot = _first_slot(slots, signed(entry >> _HALF))
             while slots[slot]:

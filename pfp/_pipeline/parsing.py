@@ -29,6 +29,7 @@ log = logging.getLogger(__name__)
 # A thread's files and chunks, and its phrases, of which there are the more the smaller p is.
 _THREAD_BYTES, _THREAD_BYTES_AT_P_1 = 20 * MB, 120 * MB
 _ROOM_A_BUFFER = 4
+_MOST_BYTES_A_SYMBOL, _LONGEST_UNCHECKED = 256, 1 << 23  # in the tables; symbols
 _PACKED_GAPS = 1 << 24  # a dictionary of this size is packed if it is mostly gaps
 
 
@@ -63,7 +64,7 @@ class GrowingParse:
         )
         self._buffers = self._parser.threads * _thread_bytes(options)
         self._text_options, self._threads, self._budget = text_options, threads, budget
-        self._n, self._records = 0, Records()
+        self._n, self._next_check, self._records = 0, 0, Records()
         self._packed_from = budget.packed_from
         self._next_look = min(self._packed_from, _PACKED_GAPS)
 
@@ -124,9 +125,15 @@ class GrowingParse:
         if self._check_length:
             self._check_length(self._n)
         self._pack_if_large()
+        if self._n >= self._next_check:
+            self._check_memory()
+
+    def _check_memory(self) -> None:
         # What the threads hold now is free again by the time that the parse is finished.
         later = max(self._parser.memory_to_finish() - self._buffers, 0)
         self._parser.reserve_for_growth(f"the BWT of the first {self._n:,} symbols", at_least=later)
+        safe = self._budget.left(self._parser.threads) // _MOST_BYTES_A_SYMBOL
+        self._next_check = self._n + min(safe, _LONGEST_UNCHECKED)
 
     def _pack_if_large(self) -> None:
         table = self._parser.scanner.table

@@ -5,8 +5,9 @@ chained and nested freely.
 """
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future
+from itertools import chain, islice
 from typing import Any, Generic, TypeVar
 
 from pfp._system.pool import TaskQueue, abandon, result_of
@@ -41,13 +42,14 @@ def ordered_map(
         abandon(running)
 
 
-def in_rounds(
-    rounds: Iterable[tuple[Iterable[Callable[[], object]], Iterable[Callable[[], Result]]]],
-    threads: int,
-) -> Iterator[Result]:
-    """The results of rounds that share a buffer: some tasks fill it, and then others read it.
+Round = tuple[Sequence[Callable[[], object]], Sequence[Callable[[], Result]]]
 
-    The threads start on the next round while the consumer still takes the results of the last.
+
+def in_rounds(rounds: Iterable[Round[Result]], threads: int, buffers: int = 1) -> Iterator[Result]:
+    """The results of rounds in which some tasks fill a buffer, and then others read it.
+
+    If the rounds take turns with two buffers, one is filled midway through reading the other, and
+    no thread waits for the end of either.
     """
     if threads == 1:
         for filling, reading in rounds:
@@ -55,22 +57,33 @@ def in_rounds(
             yield from (task() for task in reading)
         return
     queue = TaskQueue(threads)
-    filled: deque[Future[object]] = deque()
+    filled: deque[list[Future[object]]] = deque([[]] * buffers)  # by buffer, the oldest first
     running: deque[Future[Result]] = deque()
+    put_off: Sequence[Callable[[], Result]] = ()
+
+    def read(
+        tasks: Iterable[Callable[[], Result]], after: list[Future[object]]
+    ) -> Iterator[Result]:
+        for task in tasks:
+            running.append(queue.submit(_after, after, task))
+            if len(running) >= most_ahead(threads):
+                yield result_of(running.popleft())
+
     try:
+        begun = 0  # tasks that read the other buffer
         for filling, reading in rounds:
-            earlier = [*filled, *running]
-            filled = deque(queue.submit(_after, earlier, task) for task in filling)
-            del earlier
-            for task in reading:
-                running.append(queue.submit(_after, [*filled], task))
-                if len(running) >= most_ahead(threads):
-                    yield result_of(running.popleft())
+            users = [*filled[0], *islice(running, max(len(running) - begun, 0))]
+            filled.append([queue.submit(_after, users, task) for task in filling])
+            del users, filled[0]
+            yield from read(put_off, filled[0])
+            now = len(reading) // buffers
+            yield from read(reading[:now], filled[-1])
+            put_off, begun = reading[now:], now * (buffers - 1)
+        yield from read(put_off, filled[-1])
         while running:
             yield result_of(running.popleft())
     finally:
-        abandon(running)
-        abandon(filled)
+        abandon(chain(running, *filled))
 
 
 def _after(earlier: list[Future[Any]], task: Callable[[], Result]) -> Result:
