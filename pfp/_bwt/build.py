@@ -11,10 +11,10 @@ import numpy as np
 from pfp._base.arrays import index_dtype, inverse
 from pfp._base.types import Ints
 from pfp._bwt import groups, suffixes
+from pfp._bwt.doubling import sorted_rotations
 from pfp._bwt.emit import emit
 from pfp._bwt.gaps import memory_for_long
 from pfp._bwt.hints import Suffixes
-from pfp._bwt.induced import suffix_array
 from pfp._bwt.inverted import invert
 from pfp._bwt.level import Level
 from pfp._bwt.suffixes import Buckets
@@ -116,9 +116,9 @@ def _sort_sequence(parse: TwoLevelParse, distances: Ints, threads: int) -> tuple
     starts = groups.RANK.itemsize * parse.groups.starts[:-1]
     alphabetical = sorted_order(parse.groups.array.view(np.uint8), starts, threads)
     ranks = inverse(alphabetical, index_dtype(count))
-    # The first group is the smallest and occurs once, so suffixes sort as rotations do.
     finding = partial(parse.group_positions, distances) if len(distances) else lambda: None
-    order, positions = run_all([lambda: suffix_array(ranks[sequence], count), finding], threads)
+    sorting = lambda: sorted_rotations(ranks.take(sequence), count, threads)
+    order, positions = run_all([sorting, finding], threads)
     if positions is not None:
         positions -= 1  # the text starts after its padding, whose row has the sample n
         positions[0] = parse.catalog.n

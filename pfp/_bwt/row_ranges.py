@@ -20,7 +20,7 @@ from pfp._system.memory import MB, Budget
 
 Result = TypeVar("Result")
 _THREAD_BYTES = 20 * MB  # for a row range, and the arrays that are derived from it
-_BATCH = 0.5
+_BATCH = 1
 
 
 class RowRange(NamedTuple):

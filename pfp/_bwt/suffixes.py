@@ -104,7 +104,7 @@ class Buckets:
         busy = word * _TASKS_A_THREAD * (threads - 1) * task
         left = budget.left(threads) - for_threads(threads)
         # Only where a pass is short does the wait at its end count, and a second buffer pay.
-        buffers = 2 if wanted <= busy and 2 * wanted <= left else 1
+        buffers = 2 if wanted <= 2 * busy and threads > 2 and 2 * wanted <= left else 1
         workspace = max(min(max(buffers * wanted, busy), left), least)
         return Passes(workspace, buffers, batch, threads)
 

@@ -1,7 +1,7 @@
 """What an export must know of the tool whose files it writes."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, BinaryIO, ClassVar, Generic, TypeVar
 
@@ -14,7 +14,6 @@ from pfp._kernels.jit import inline, kernel
 from pfp._model.text import Catalog
 from pfp._parse.model import Dictionary, TwoLevelParse
 from pfp._system.memory import Budget
-from pfp._system.threads import ordered_map
 
 NEWLINE = ord("\n")
 OTHER_LETTERS = bytes(byte for byte in range(256) if byte not in b"\0\nACGT")
@@ -42,26 +41,13 @@ class Encoding(ABC):
         """A piece with so many newlines, after so many others."""
 
     def __call__(self, text: Bytes) -> Bytes:
-        (encoded,) = self.of_chunks([text], 1)
+        text = np.require(text, requirements=["C", "W"])
+        newlines, others = _count_rare(text)
+        changes = others or (newlines and self.changes_newlines)
+        encoded = self._encode(text, self._ended, newlines) if changes else text
+        self._ended, self._others = self._ended + newlines, self._others + others
+        self.added += len(encoded) - len(text)
         return encoded
-
-    def of_chunks(self, chunks: Iterable[Bytes], threads: int) -> Iterator[Bytes]:
-        def counted(text: Bytes) -> tuple[Bytes, int, int]:
-            text = np.require(text, requirements=["C", "W"])
-            return text, *_count_rare(text)
-
-        def jobs() -> Iterator[tuple[Bytes, int, int, bool]]:
-            for text, newlines, others in ordered_map(counted, chunks, threads):
-                yield text, self._ended, newlines, bool(others or newlines * self.changes_newlines)
-                self._ended, self._others = self._ended + newlines, self._others + others
-
-        def encoded(job: tuple[Bytes, int, int, bool]) -> tuple[Bytes, int]:
-            text, ended, newlines, changes = job
-            return self._encode(text, ended, newlines) if changes else text, len(text)
-
-        for text, length in ordered_map(encoded, jobs(), threads):
-            self.added += len(text) - length
-            yield text
 
     def report(self) -> None:  # noqa: B027 (there may be nothing to say)
         """Tell the user what has been changed."""

@@ -6,9 +6,10 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from pfp._base.arrays import offsets_of
-from pfp._base.types import Ints
+from pfp._base.types import Bytes, Ints
 from pfp._formats.catalog import read_catalog, write_catalog
 from pfp._formats.container import Kind, Stored, Writer
+from pfp._kernels.jit import kernel
 from pfp._model.runs import Runs
 from pfp._model.text import Catalog
 from pfp._system.threads import ordered_map
@@ -21,8 +22,7 @@ class Tally:
         self.runs, self.rows = np.zeros((2, 256), np.int64)
 
     def add(self, runs: Runs) -> None:
-        self.runs += np.bincount(runs.symbols, minlength=256)
-        np.add.at(self.rows, runs.symbols, runs.lengths)
+        _tally(runs.symbols, runs.lengths, self.runs, self.rows)
 
     def merge(self, other: "Tally") -> None:
         self.runs += other.runs
@@ -31,6 +31,13 @@ class Tally:
     def write(self, writer: Writer) -> None:
         writer.add("symbol_runs", self.runs)
         writer.add("f_array", offsets_of(self.rows))
+
+
+@kernel
+def _tally(symbols: Bytes, lengths: Ints, runs: Ints, rows: Ints) -> None:
+    for run, symbol in enumerate(symbols):
+        runs[symbol] += 1
+        rows[symbol] += lengths[np.uint64(run)]
 
 
 class RunWriter:

@@ -96,13 +96,14 @@ def gather_contents(
             sampler.blocks += [stored.samples] if stored.samples else []
             del stored  # before the next is made
 
-    def is_time_to_drop() -> bool:
-        size = spilled.spill.size + sampler.spilled.size
-        return tally.rows.sum() > _EARLY_SHARE * n and size > _MOST_BYTES * tally.runs.sum()
-
     def until_dropping() -> Iterator[tuple[int | None, list[Runs]]]:
-        while not is_time_to_drop() and (job := next(jobs, None)):
+        given = 0  # runs, of which the last are not yet in the tally
+        for job in jobs:
+            given += sum(len(runs.symbols) for runs in job[1])
             yield job
+            size = spilled.spill.size + sampler.spilled.size
+            if tally.rows.sum() > _EARLY_SHARE * n and size > _MOST_BYTES * given:
+                return
 
     jobs = _with_previous(in_batches(blocks, _runs_at_once(n)))
     take(until_dropping())

@@ -13,7 +13,7 @@ from pfp._formats.five_bytes import low_bytes
 from pfp._index.buckets import DiskBuckets
 from pfp._index.steps import Points, Steps, empty_points, shape_of, width_of
 from pfp._system.spill import Spill
-from pfp._system.threads import ordered_map
+from pfp._system.threads import ordered_map, read_ahead
 
 _ENTRIES_AT_ONCE = 1 << 17
 
@@ -40,6 +40,7 @@ def sorted_steps(pairs: DiskBuckets, count: int, largest: int, threads: int) -> 
 
 def write_steps(writer: Writer, name: str, points: Points, largest: int, threads: int) -> None:
     blocks, spare = [], [empty_points(0, largest)]
+    points = read_ahead(points, threads) if threads > 2 else points
 
     def pairs() -> Iterator[Bytes]:
         for keys, data in ordered_map(partial(_encoded, Spill(), largest), points, threads):

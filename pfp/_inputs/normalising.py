@@ -15,7 +15,7 @@ log = logging.getLogger(__name__)
 
 _A, _U, _Z = b"AUZ"
 _CLEAR_LOWER_CASE_BIT = np.uint8(0xDF)
-_CACHED_SIZE = 1 << 18  # several passes over this many bytes stay in the CPU's cache
+_CACHED_SIZE = 1 << 20  # several passes over this many bytes stay in the CPU's cache
 
 
 class Normaliser:

@@ -10,14 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from pfp._base.errors import PfpError
-from pfp._base.types import Bytes
+from pfp._base.types import Bytes, Ints
+from pfp._kernels.jit import kernel
 from pfp._model.alphabet import AMINO_ACIDS_ONLY, is_rna, refuse_protein, reverse_complement
 from pfp._readers.batches import NEWLINE, Batch
 from pfp._readers.decoding import decode_name
 
 _SAMPLE = 1 << 16  # symbols
 _LEAST_SHARE_IN_PROTEIN = 0.1  # of AMINO_ACIDS_ONLY, which are about a third of real proteins
-_CACHED_SIZE = 1 << 18  # several passes over this many bytes stay in the CPU's cache
+_STRIDE = 1 << 10
+_PARTNERS = reverse_complement(np.arange(256, dtype=np.uint8))[::-1].copy()
 _A, _C, _G, _T, _U, _N = b"ACGTUN"
 
 
@@ -112,32 +114,28 @@ class StrandJoiner:
 
 
 def _other_strand(symbols: Bytes) -> tuple[Bytes, bytes]:
-    """That of upper-case DNA, followed by a newline, and the letters besides ACGTN that it met.
-
-    Unlike `bytes.translate`, NumPy's arithmetic lets other threads run, and it is quicker too.
-    """
-    size = len(symbols)
-    other, rare = np.empty(size + 1, np.uint8), np.zeros(256, np.bool_)
-    other[size] = NEWLINE
-    for start in range(0, size, _CACHED_SIZE):
-        block = symbols[start : start + _CACHED_SIZE]
-        is_weak, is_strong = (block == _A) | (block == _T), (block == _C) | (block == _G)
-        changes = is_weak.view(np.uint8) * np.uint8(_A ^ _T)
-        changes += is_strong.view(np.uint8) * np.uint8(_C ^ _G)
-        if not changes.min():
-            places = np.flatnonzero((changes == 0) & (block != _N))
-            letters = block[places]
-            changes[places], rare[letters] = letters ^ reverse_complement(letters)[::-1], True
-        changes ^= block
-        _copy_reversed(changes, other[size - start - len(block) : size - start])
+    """That of upper-case DNA, followed by a newline, and the letters besides ACGTN that it met."""
+    other, rare = np.empty(len(symbols) + 1, np.uint8), np.zeros(256, np.bool_)
+    other[-1] = NEWLINE
+    _complement(np.require(symbols, requirements=["C", "W"]), _PARTNERS, other, rare)
+    rare[list(b"ACGTN")] = False
     return other, bytes(np.flatnonzero(rare).tolist())
 
 
-def _copy_reversed(source: Bytes, target: Bytes) -> None:
-    """Eight symbols at a time, by a change of byte order."""
-    odd = len(source) % 8
-    target[: len(source) - odd].view(">u8")[:] = source[odd:].view("<u8")[::-1]
-    target[len(source) - odd :] = source[:odd][::-1]
+@kernel
+def _complement(symbols: Bytes, partners: Bytes, other: Bytes, met: Ints) -> None:
+    """Vector code takes ACGTN. A stride with another letter is looked up, and noted in `met`."""
+    for begin in range(0, len(symbols), _STRIDE):
+        end, is_plain = min(begin + _STRIDE, len(symbols)), True
+        source, target = symbols[begin:end], other[len(symbols) - end : len(symbols) - begin]
+        for index in range(len(source)):
+            symbol = source[np.uint64(len(source) - 1 - index)]
+            is_weak, is_strong = (symbol == _A) | (symbol == _T), (symbol == _C) | (symbol == _G)
+            target[np.uint64(index)] = symbol ^ is_weak * (_A ^ _T) ^ is_strong * (_C ^ _G)
+            is_plain &= is_weak | is_strong | (symbol == _N)
+        for index in range(0 if is_plain else len(source)):
+            symbol = source[len(source) - 1 - index]
+            target[index], met[symbol] = partners[symbol], True
 
 
 def _refuse_protein(batch: Batch, label: str) -> None:

@@ -31,7 +31,7 @@ from pfp._system.threads import ordered_map, read_ahead
 
 log = logging.getLogger(__name__)
 
-_CHUNKS_AHEAD, _MOST_READERS = 2, 8
+_MOST_READERS = 12
 
 
 def open_text(
@@ -113,7 +113,7 @@ class FileText:
             chunks = _in_chunks(self._raw_text(self._inputs, select))
         else:
             chunks = _in_chunks(self._sequence_text(select))
-        return read_ahead(chunks, _CHUNKS_AHEAD) if self._readers else chunks
+        return read_ahead(chunks, max(self._readers, 2)) if self._readers else chunks
 
     def _raw_text(self, inputs: CheckedInputs, select: range) -> Iterator[Bytes]:
         for number in range(len(self.paths))[select.start : select.stop]:

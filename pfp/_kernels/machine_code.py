@@ -62,7 +62,8 @@ def load(code: MachineCode) -> Callable[[tuple[Any, ...]], Any]:
         llvm.add_symbol(name, helpers[name])
     # An engine each, since the kernels of different processes may use one name for two things.
     machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
-    _engines.append(engine := llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine))
+    _engines.append(engine := llvm.create_mcjit_compiler(empty := llvm.parse_assembly(""), machine))
+    engine.remove_module(empty)  # compiling it would take longer than all the rest
     engine.add_object_file(llvm.ObjectFileRef.from_data(code.object_file))
     engine.finalize_object()
     ctypes.c_void_p.from_address(engine.get_global_value_address(code.environment)).value = id(None)

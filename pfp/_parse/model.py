@@ -91,10 +91,11 @@ class Dictionary:
 
     def decode(self, phrases: Ints) -> Iterator[Ints]:
         """What a sequence of phrases stands for, each without its closing overlap, in blocks."""
-        for begin in range(0, len(phrases), _BLOCK):
-            batch = phrases[begin : begin + _BLOCK].astype(np.int64)
+        size = _BLOCK // self.symbols.dtype.itemsize
+        for begin in range(0, len(phrases), size):
+            batch = phrases[begin : begin + size].astype(np.int64)
             offsets = offsets_of(self.starts[batch + 1] - self.starts[batch] - self.overlap)
-            bounds = np.searchsorted(offsets, np.arange(0, offsets[-1], _BLOCK))
+            bounds = np.searchsorted(offsets, np.arange(0, offsets[-1], size))
             for low, high in pairwise(sorted({*bounds.tolist(), len(batch)})):
                 places = offsets[low : high + 1] - offsets[low]
                 block = np.empty(places[-1], self.symbols.dtype)

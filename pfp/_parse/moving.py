@@ -28,15 +28,20 @@ def give_back(symbols: Ints) -> None:
     discard(symbols.ctypes.data, symbols.nbytes)
 
 
-def moved_to_larger(symbols: Bytes, used: int, needed: int) -> Bytes:
+def moved_to_larger(symbols: Bytes, used: int, needed: int, threads: int) -> Bytes:
     """Like `with_room`, but the old array's content is lost."""
     if needed <= len(symbols):
         return symbols
     larger = np.empty(grown_length(len(symbols), needed, 1), np.uint8)
-    for begin in range(0, used, _STEP):
+
+    def move(begin: int) -> None:
         end = min(begin + _STEP, used)
         larger[begin:end] = symbols[begin:end]
         give_back(symbols[begin:end])
+
+    run_all(
+        [partial(move, begin) for begin in range(0, used, _STEP)], threads if used > _STEP else 1
+    )
     return larger
 
 

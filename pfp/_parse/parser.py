@@ -5,18 +5,19 @@ from functools import partial
 
 import numpy as np
 
-from pfp._base.arrays import inverse, with_room
+from pfp._base.arrays import inverse
 from pfp._base.types import Ints
 from pfp._model.options import ParseOptions
 from pfp._model.text import Catalog
 from pfp._parse.model import Dictionary, TwoLevelParse
 from pfp._parse.moving import moved_into_order, renumber
 from pfp._parse.ordering import sorted_order
-from pfp._parse.scanner import Scanner
+from pfp._parse.scanner import Piece, Scanner
 from pfp._parse.table import PhraseTable
 from pfp._parse.triggers import hash_trigger, trigger_for
 from pfp._system.allocator import release_freed_memory
 from pfp._system.memory import MB, Budget
+from pfp._system.pages import grown
 from pfp._system.threads import Relay, run_all
 
 GROUP_MODULUS = 16  # phrases a group, on average
@@ -27,13 +28,14 @@ _PHRASE_BYTES = 50  # for ordering it, or for the tables' growth
 
 
 class _Sequence:
-    def __init__(self) -> None:
+    def __init__(self, threads: int) -> None:
+        self._threads = threads
         self.groups = np.empty(0, np.uint32)
         self.length = 0
 
     def extend(self, groups: Ints) -> None:
         used, self.length = self.length, self.length + len(groups)
-        self.groups = with_room(self.groups, used, self.length)
+        self.groups = grown(self.groups, used, self.length, self._threads)
         self.groups[used : self.length] = groups
 
 
@@ -41,7 +43,7 @@ class _Grouper:
     """The second level, which takes phrases in batches and works beside the first."""
 
     def __init__(self, threads: int) -> None:
-        self.sequence = _Sequence()
+        self.sequence = _Sequence(threads)
         trigger = hash_trigger(_NUMBER_BYTES, GROUP_MODULUS, stride=_NUMBER_BYTES)
         self.scanner = Scanner(trigger, self.sequence.extend, threads)
         self._relay = Relay(self.scanner.cut, self.scanner.add, min(threads, _MOST_GROUPERS))
@@ -76,7 +78,7 @@ class Parser:
         self.options, self.threads, self.budget = options, threads, budget or Budget()
         self._grouper = _Grouper(threads)
         self.scanner = Scanner(trigger_for(options), self._grouper.add, threads)
-        self.scanner.feed(np.zeros(1, np.uint8))
+        self.scanner.add(Piece(np.zeros(1, np.uint8)))
 
     def make_room(self, size: int) -> None:
         """Spare the dictionary being moved as it grows, if room that stays unused is free."""

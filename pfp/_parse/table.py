@@ -18,7 +18,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfp._base.arrays import with_room
 from pfp._base.errors import PfpError
 from pfp._base.types import Bytes, Ints
 from pfp._kernels.intrinsics import (
@@ -35,7 +34,7 @@ from pfp._kernels.strings import SLACK
 from pfp._kernels.symbols import Symbols, append, bytes_in_memory, holds, prefetch_symbol
 from pfp._parse.moving import moved_to_larger, moved_to_packed
 from pfp._parse.triggers import low_bytes
-from pfp._system.pages import PagesAhead
+from pfp._system.pages import PagesAhead, grown
 from pfp._system.threads import run_all
 
 UNKNOWN = 2**32 - 1
@@ -72,7 +71,8 @@ class PhraseTable:
     """The writer's side of a table. Readers take `arrays`."""
 
     def __init__(self, threads: int = 1) -> None:
-        self._threads, self._pages = threads, PagesAhead(threads)
+        self._threads = threads
+        self._symbol_pages, self._start_pages = PagesAhead(threads), PagesAhead(threads)
         self.arrays = Table(
             symbols=np.zeros(2 * SLACK, np.uint8),
             starts=np.full(1, SLACK, np.int64),
@@ -106,7 +106,8 @@ class PhraseTable:
             tags = tags or tags_of(text, spans)
             self.reserve(len(spans), tags.size)
             if not isinstance(symbols := self.arrays.symbols, Packed):
-                self._pages.open_up_to(symbols, self.size + tags.size + 2 * SLACK)
+                self._symbol_pages.open_up_to(symbols, self.size + tags.size + 2 * SLACK)
+            self._start_pages.open_up_to(self.arrays.starts, self.count + len(spans) + 1)
             known = _intern(self.arrays, phrases, text, spans, tags.tags)
             self.arrays = self.arrays._replace(known=known)
 
@@ -115,7 +116,7 @@ class PhraseTable:
         symbols = self.arrays.symbols
         if not isinstance(symbols, Packed):
             packed = moved_to_packed(symbols[: SLACK + self.size])
-            self.arrays, self._pages = self.arrays._replace(symbols=packed), PagesAhead(1)
+            self.arrays, self._symbol_pages = self.arrays._replace(symbols=packed), PagesAhead(1)
 
     def reserve(self, phrases: int, size: int) -> None:
         """Make room for so many more phrases, of this total length."""
@@ -128,9 +129,9 @@ class PhraseTable:
         self.arrays = Table(
             symbols.with_room(used, size)
             if isinstance(symbols, Packed)
-            else moved_to_larger(symbols, used, used + size + SLACK),
-            with_room(starts, known + 1, count + 1),
-            with_room(successors, known, count),
+            else moved_to_larger(symbols, used, used + size + SLACK, self._threads),
+            grown(starts, known + 1, count + 1, self._threads),
+            grown(successors, known, count, self._threads),
             slots,
             known,
         )

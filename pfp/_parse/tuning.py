@@ -10,7 +10,7 @@ from itertools import chain
 
 import numpy as np
 
-from pfp._base.arrays import offsets_of
+from pfp._base.arrays import even_blocks, offsets_of
 from pfp._base.types import Bytes, Ints
 from pfp._kernels.intrinsics import signed
 from pfp._kernels.jit import kernel
@@ -27,7 +27,7 @@ MODULI = (256, 64, 32)  # each divides those before it, as Big-BWT's trigger nee
 # Finer than this, the tables of a packed dictionary's phrases would far outweigh its symbols.
 _PACKED_MODULI = (256, 128)
 _FIRST_LOOK = 1 << 22  # bytes of dictionary
-_BLOCK = 1 << 20
+_BLOCK, _PHRASES_A_TASK = 1 << 20, 1 << 16
 _SAMPLE_BITS = 5
 _REFINING = "cutting the phrases shorter"
 # Nanoseconds of a build for a byte of the dictionary, one of its phrases, and a phrase of P.
@@ -113,7 +113,9 @@ def refined(parser: Parser, modulus: int, room: int = 0) -> Parser:
         give_back_phrases(dictionary, low, high)
         finer.reserve_for_growth(_REFINING, 8 * total)
     expansions = Dictionary(np.concatenate(numbers), offsets_of(np.concatenate(counts)), 0)
-    for phrases in chain.from_iterable(map(expansions.decode, parser.phrase_blocks())):
+    parts = even_blocks(([block] for block in parser.phrase_blocks()), _PHRASES_A_TASK)
+    decoded = ordered_map(lambda part: list(expansions.decode(*part)), parts, threads)
+    for phrases in chain.from_iterable(decoded):
         finer.scanner.commit_known(phrases)
         finer.reserve_for_growth(_REFINING)
     finer.scanner.restart(parser.scanner.unfinished())

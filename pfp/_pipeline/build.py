@@ -64,7 +64,11 @@ def build(origin: Origin, sinks: Sinks, settings: Settings, stats: Stats) -> Non
         raise UsageError("--check and --keep-parse apply only to a build by prefix-free parsing")
     if not parses and "genome_stats" in sinks.streams:
         raise UsageError("--genome-stats applies only to a build by prefix-free parsing")
-    if settings.method == "pfp" or isinstance(origin, Haplotypes):
+    if (
+        settings.method == "pfp"
+        or isinstance(origin, Haplotypes)
+        or settings.text.reverse_complements
+    ):
         budget.reserve_for_kernels()
     if isinstance(origin, FromBwt):
         _convert(origin.path, sinks, settings.threads, budget, stats)

@@ -33,12 +33,12 @@ from pfp._system.memory import Budget
 from pfp._system.output import open_outputs, output_folder
 from pfp._system.progress import progress
 from pfp._system.stats import Stats
+from pfp._system.threads import read_ahead
 from pfp._verify.movi import check_movi
 from pfp._verify.ropebwt3 import check_ropebwt3
 
 log = logging.getLogger(__name__)
 _PHRASE_BYTES = 70  # in the table of a parse that is made again
-_MOST_ENCODING_THREADS = 3
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,8 @@ class _EncodedSource:
         self.options, self.records, self.size_hint = source.options, Records(), source.size_hint
 
     def chunks(self) -> Iterator[Bytes]:
-        yield from self._encoding.of_chunks(self._source.chunks(), self._threads)
+        chunks = map(self._encoding, self._source.chunks())
+        yield from read_ahead(chunks, self._threads // 2) if self._threads > 2 else chunks
         self.records = self._source.records
 
 
@@ -152,8 +153,7 @@ class _Text:
                 tool.check_size_hint(source.size_hint or 0)
                 self._is_encoded = not job.kept_parse and not isinstance(source, EditedSource)
                 if self._is_encoded:
-                    threads = min(readers // 4 + 1, _MOST_ENCODING_THREADS)
-                    source = _EncodedSource(source, self._encoding, threads)
+                    source = _EncodedSource(source, self._encoding, readers)
                 growing = collect(
                     source, settings.parse, settings.threads, budget, tool.check_length
                 )

@@ -1,8 +1,8 @@
 """Tell an input's format from its first bytes. Its name can only turn raw text into an error."""
 
+import posixpath
 import re
 from enum import Enum
-from pathlib import PurePath
 
 from pfp._base.errors import PfpError
 from pfp._model.text import Format
@@ -162,6 +162,5 @@ def _not_sequences(stream: Stream) -> str:
 
 def _suffixes(label: str) -> list[str]:
     """The last suffix, preceded by the one that it hides if it is that of a compression."""
-    path = PurePath(label.lower())
-    hidden = [path.with_suffix("").suffix] if path.suffix in _COMPRESSED_SUFFIXES else []
-    return [*hidden, path.suffix]
+    stem, suffix = posixpath.splitext(label.lower())
+    return [posixpath.splitext(stem)[1], suffix] if suffix in _COMPRESSED_SUFFIXES else [suffix]

@@ -3,6 +3,7 @@
 In RAZF, the form in which the 1000 Genomes references are published, an index follows.
 """
 
+import ctypes
 import io
 import re
 from typing import Any, BinaryIO
@@ -39,7 +40,8 @@ class GzipMembers(io.RawIOBase):
                 if self._is_razf:
                     self._skip_index()
             if data:
-                buffer[: len(data)] = data
+                # Unlike an assignment, this lets other threads run.
+                ctypes.memmove(ctypes.byref(ctypes.c_char.from_buffer(buffer)), data, len(data))
                 return len(data)
         return 0
 

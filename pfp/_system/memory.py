@@ -17,7 +17,7 @@ from pfp._system.cgroups import cgroup_folders
 
 MB = 10**6
 _UNITS = {"": 1, "K": 10**3, "M": MB, "G": 10**9, "T": 10**12}
-_UNTIDY = 1.05  # growth, of which much may be freed memory that the allocator keeps
+_UNTIDY = 1.1  # growth, of which much may be freed memory that the allocator keeps
 _SMALLEST_BUILD = 130 * MB
 _KERNEL_BYTES, _KERNEL_ADDRESSES = 55 * MB, 220 * MB  # mostly LLVM's
 # Addresses that a thread takes and hardly touches: its stack, and unused room in its buffers.

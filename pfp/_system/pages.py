@@ -12,6 +12,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import DTypeLike
 
+from pfp._base.arrays import with_room
 from pfp._base.types import Bytes, Ints
 from pfp._system.pool import TaskQueue, result_of
 from pfp._system.threads import run_all
@@ -28,25 +29,41 @@ def touched(count: int, dtype: DTypeLike, threads: int) -> Ints:
     return array
 
 
+def grown(array: Ints, used: int, needed: int, threads: int) -> Ints:
+    """Like `with_room`, but many threads copy."""
+    if needed <= len(array):
+        return array
+    larger = with_room(array, 0, needed)
+    old, new = (own[:used].view(np.uint8) for own in (array, larger))
+    cuts = _page_starts(new, 0, len(new))
+    pairs = zip(np.split(new, cuts), np.split(old, cuts), strict=True)
+    run_all([partial(np.copyto, *pair) for pair in pairs], threads if cuts else 1)
+    return larger
+
+
 class PagesAhead:
     """Touches the pages that a growing array is about to reach. What they held is lost."""
 
     def __init__(self, threads: int) -> None:
         self._queue = TaskQueue(threads)
-        self._array: Bytes | None = None
+        self._array: Ints | None = None
         self._reached = 0
         self._coming: deque[tuple[int, Future[None]]] = deque()
 
-    def open_up_to(self, array: Bytes, end: int) -> None:
+    def open_up_to(self, array: Ints, end: int) -> None:
         """Afterwards array[:end] may be written."""
         if array is not self._array:
             self._array, self._reached, self._coming = array, 0, deque()
+        end *= array.itemsize
         while self._coming and self._coming[0][0] < end:
             result_of(self._coming.popleft()[1])
-        stop = min(end + min(end // 4, (self._queue.width - 1) * HUGE_PAGE), len(array))
-        for begin in _page_starts(array, max(self._reached, end), stop):
-            self._reached = begin + HUGE_PAGE
-            self._coming.append((begin, self._queue.submit(_touch, array[begin : self._reached])))
+        stop = end + min(end // 4, (self._queue.width - 1) * HUGE_PAGE)
+        if max(self._reached, HUGE_PAGE) < stop:
+            pages = array.view(np.uint8)
+            for begin in _page_starts(pages, max(self._reached, end), min(stop, len(pages))):
+                self._reached = begin + HUGE_PAGE
+                task = self._queue.submit(_touch, pages[begin : self._reached])
+                self._coming.append((begin, task))
 
 
 def _page_starts(array: Ints, begin: int, end: int) -> range:
