@@ -117,7 +117,7 @@ def _sort_sequence(parse: TwoLevelParse, distances: Ints, threads: int) -> tuple
     alphabetical = sorted_order(parse.groups.array.view(np.uint8), starts, threads)
     ranks = inverse(alphabetical, index_dtype(count))
     finding = partial(parse.group_positions, distances) if len(distances) else lambda: None
-    sorting = lambda: sorted_rotations(ranks.take(sequence), count, threads)
+    sorting = partial(sorted_rotations, ranks.take(sequence), count, threads)
     order, positions = run_all([sorting, finding], threads)
     if positions is not None:
         positions -= 1  # the text starts after its padding, whose row has the sample n

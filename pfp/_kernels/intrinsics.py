@@ -159,6 +159,20 @@ def equal(_typing: Any, left: Any, at: Any, right: Any, start: Any, count: Any) 
 
 
 @intrinsic
+def differing_bytes(_typing: Any, left: Any, at: Any, right: Any, start: Any) -> Any:
+    """A bit for each of the 64 bytes from left[at] and right[start] on: whether the two differ."""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        pointer = ir.VectorType(ir.IntType(8), 64).as_pointer()
+        one = address_of(context, builder, left, arguments[0], arguments[1], 64)
+        other = address_of(context, builder, right, arguments[2], arguments[3], 64)
+        both = (builder.load(builder.bitcast(own, pointer), align=1) for own in (one, other))
+        return builder.bitcast(builder.icmp_unsigned("!=", *both), ir.IntType(64))
+
+    return types.int64(left, types.int64, right, types.int64), generate
+
+
+@intrinsic
 def byte_swap(_typing: Any, word: Any) -> Any:
     """A uint64 with its bytes in reverse order."""
 

@@ -9,7 +9,15 @@ import numpy as np
 
 from pfp._base.types import Bytes, Ints
 from pfp._kernels import packed
-from pfp._kernels.intrinsics import copy, equal, load_word, prefetch, signed
+from pfp._kernels.intrinsics import (
+    copy,
+    differing_bytes,
+    equal,
+    load_word,
+    prefetch,
+    signed,
+    trailing_zeros,
+)
 from pfp._kernels.jit import kernel, unless_tuple
 from pfp._kernels.packed import Packed, bases_at, decode_bases, is_pure
 
@@ -117,6 +125,8 @@ def _packed_holds(text: Packed, start: int, other: Bytes, at: int, count: int) -
 @unless_tuple(_packed_holds)
 def holds(text: Bytes, start: int, other: Bytes, at: int, count: int) -> bool:
     """Whether the symbols from `start` are other[at:at + count], which has slack beyond it."""
+    if (count <= 64) & (start + 64 <= len(text)) & (at + 64 <= len(other)):  # no branch on `count`
+        return bool(trailing_zeros(differing_bytes(other, at, text, start)) >= count)
     return bool(equal(other, at, text, start, count))
 
 

@@ -24,7 +24,6 @@ from pfp._kernels.intrinsics import (
     atomic_load,
     atomic_store,
     count_ones,
-    load_word,
     prefetch,
     signed,
 )
@@ -33,7 +32,7 @@ from pfp._kernels.packed import Packed
 from pfp._kernels.strings import SLACK
 from pfp._kernels.symbols import Symbols, append, bytes_in_memory, holds, prefetch_symbol
 from pfp._parse.moving import moved_to_larger, moved_to_packed
-from pfp._parse.triggers import low_bytes
+from pfp._parse.vectors import HASHED_BYTES, hash_of_block
 from pfp._system.pages import PagesAhead, grown
 from pfp._system.threads import run_all
 
@@ -148,11 +147,10 @@ def _rehashed(old: Ints, length: int, threads: int) -> Ints:
 @inline
 def hash_of(text: Bytes, start: int, end: int) -> np.uint64:
     value = np.uint64(end - start)
-    while end - start > 8:
-        value = (value ^ load_word(text, start)) * _FACTOR
-        value ^= value >> _HALF
-        start += 8
-    value = (value ^ (load_word(text, start) & low_bytes(end - start))) * _FACTOR
+    while start < end:
+        value ^= hash_of_block(text, start, min(end - start, HASHED_BYTES))
+        value = (value ^ (value >> _HALF)) * _FACTOR
+        start += HASHED_BYTES
     value = (value ^ (value >> _HALF)) * _FACTOR
     return value ^ (value >> _HALF)
 

@@ -63,20 +63,28 @@ def test_no_run_of_one_letter_triggers_with_the_usual_settings(w, p, letter):
 
 
 def test_phrases_with_equal_hashes_stay_apart():
-    # A first word is mixed reversibly, so a second can be chosen that cancels any difference.
-    def mixed(word):
-        value = (16 ^ word) * int(table._FACTOR) % 2**64
-        return value ^ value >> 32
-
-    words = [word for first in range(1, 50) for word in (first, mixed(first))]
-    text = np.array([*words, *words, 0], np.uint64).view(np.uint8)
-    spans = np.array([[at, at + 16] for at in range(0, len(text) - 8, 16)])
+    count = 400_000  # so many that some of their 32-bit tags collide
+    words = np.random.default_rng(0).integers(1, 2**63, 2 * count)
+    text = np.concatenate((words, words, [0])).view(np.uint8)
+    spans = np.arange(0, 32 * count, 16)[:, None] + [0, 16]
+    assert 1 < count - len(set(table.tags_of(text, spans).tags.tolist())) < 60
     phrases = np.full(len(spans), table.UNKNOWN, np.uint32)
-    seen = table.PhraseTable()
-    seen.intern(phrases, text, spans)
-    slots = seen.arrays.slots
-    assert len(set((slots[slots > 0] >> 32).tolist())) == 1, "the hashes were meant to collide"
-    assert phrases.tolist() == [*range(49), *range(49)]
+    table.PhraseTable().intern(phrases, text, spans)
+    assert phrases.tolist() == [*range(count), *range(count)]
+
+
+def test_a_phrase_has_one_tag_wherever_it_lies_and_each_variant_has_another():
+    phrase = np.frombuffer(b"AC" * 100, np.uint8)
+    variants = [phrase[:length] for length in range(1, 200)]
+    variants += [np.where(np.arange(200) == at, ord("G"), phrase) for at in range(200)]
+    tags = set()
+    for variant in variants:
+        text = np.concatenate((variant, phrase, variant)).astype(np.uint8)
+        spans = np.array([[0, len(variant)], [len(text) - len(variant), len(text)]])
+        first, at_the_end = table.tags_of(text, spans).tags.tolist()
+        assert first == at_the_end
+        tags.add(first)
+    assert len(tags) == len(variants)
 
 
 def test_too_many_distinct_phrases_are_refused(monkeypatch):
