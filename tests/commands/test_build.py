@@ -63,14 +63,15 @@ def test_stats(pfp_cli, text, method):
     assert stats["peak_memory_bytes"] > 10**7
 
 
-def test_simplebwt_never_loads_numba(text):
+@pytest.mark.parametrize(("method", "loaded"), [("simplebwt", "[]"), ("pfp", "['llvmlite']")])
+def test_cached_kernels_need_no_numba_and_simplebwt_needs_no_kernel(pfp_cli, text, method, loaded):
+    pfp_cli(*(arguments := ["bwt", "in.fa", "--method", method]))
     script = (
         "import sys; from pfp._cli import main\n"
-        "for extra in [], ['--rle']:\n"
-        "    assert main(['bwt', 'in.fa', '--method', 'simplebwt', *extra]) == 0\n"
-        "print('numba' in sys.modules)"
+        f"assert main({arguments}) == 0\n"
+        "print(sorted({'numba', 'llvmlite'} & set(sys.modules)))"
     )
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == f"{loaded}\n"
 
 
 def test_check_accepts_the_right_bwt_and_refuses_a_wrong_one(pfp_cli, text, monkeypatch):

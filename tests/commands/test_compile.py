@@ -13,20 +13,16 @@ from pfp._base.arrays import NARROW_LIMIT
 SCRIPT = """
 import gc, importlib, itertools, pkgutil, sys
 from unittest.mock import patch
-from numba.core.dispatcher import Dispatcher
 import pfp
 from pfp._cli import main
 from pfp._cli.exercises import exercises, run_exercise
 from pfp._kernels import jit
-from pfp._kernels.cache import KernelCache
+
+def kernels():
+    return [item for item in gc.get_objects() if isinstance(item, jit._Kernel)]
 
 def signatures():
-    kernels = [item for item in gc.get_objects() if isinstance(item, Dispatcher)]
-    kernels = [item for item in kernels if isinstance(item._cache, KernelCache)]
-    return {
-        (item.py_func.__module__, item.__name__, str(types))
-        for item in kernels for types in item.signatures
-    }
+    return {(own.__module__, own.__name__, form) for own in kernels() for form in own._by_signature}
 
 WIDTH, widths = "pfp._base.arrays.NARROW_LIMIT", eval(sys.argv[1])
 for exercise in exercises(for_large_inputs=True):
@@ -36,13 +32,8 @@ compiled = signatures()
 for module in pkgutil.walk_packages(pfp.__path__, "pfp."):
     if module.name != "pfp.__main__":
         importlib.import_module(module.name)
-kernels = {
-    (item.__module__, item.__name__)
-    for item in gc.get_objects()
-    if isinstance(item, jit._Deferred) and item._wrap.__wrapped__.func is jit._cached
-}
-assert len(kernels) > 50
-left_out = kernels - {signature[:2] for signature in compiled}
+assert len(kernels()) > 50
+left_out = {(own.__module__, own.__name__) for own in kernels() if not own._by_signature}
 builds = [line for line in sys.argv[2:] if line.startswith(("bwt h", "export m", "export r"))]
 for packed_from, width in itertools.product((2**28, 0), widths):
     with patch("pfp._system.memory.Budget.always_packed_from", packed_from), patch(WIDTH, width):

@@ -179,3 +179,16 @@ def test_millions_of_strings_keep_their_indexes():
     numbers = np.random.default_rng(0).permutation(2**21 + 77)
     text = np.append(numbers, [0, 0]).astype(">u4").view(np.uint8)
     assert (sorted_order(text, 4 * np.arange(len(numbers))) == np.argsort(numbers)).all()
+
+
+@pytest.mark.parametrize("threads", [1, 7])
+def test_every_phrase_is_found_again_after_the_table_has_grown(monkeypatch, threads):
+    monkeypatch.setattr(table, "_SLOTS_A_TASK", 37)
+    monkeypatch.setattr("pfp._system.pages.HUGE_PAGE", 2048)
+    text = np.random.default_rng(0).integers(1, 256, 200_000, np.uint8)
+    spans, seen = np.arange(0, 199_000, 10)[:, None] + [0, 20], table.PhraseTable(threads)
+    for _ in range(2):
+        phrases = np.full(len(spans), table.UNKNOWN, np.uint32)
+        for begin in range(0, len(spans), 300):
+            seen.intern(phrases[begin : begin + 300], text, spans[begin : begin + 300])
+        assert phrases.tolist() == list(range(len(spans)))

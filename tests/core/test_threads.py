@@ -1,11 +1,13 @@
 import multiprocessing
+import random
 import threading
+import time
 from functools import partial
 
 import pytest
 
 from pfp import PfpError
-from pfp._system.threads import Background, most_ahead, ordered_map, read_ahead, run_all
+from pfp._system.threads import Background, in_rounds, most_ahead, ordered_map, read_ahead, run_all
 
 
 def as_a_job(work):
@@ -101,3 +103,29 @@ def test_a_forked_child_starts_threads_of_its_own():
     child.join(60)
     child.kill()
     assert child.exitcode == 0
+
+
+@pytest.mark.parametrize("buffers", [1, 2])
+@pytest.mark.parametrize("threads", [1, 2, 5, 16])
+def test_no_buffer_is_read_before_it_is_filled_or_filled_while_it_is_read(threads, buffers):
+    rng, rooms = random.Random(threads), [[None] * 4 for _ in range(buffers)]
+    counts = [rng.choice([1, 2, 7, 40]) for _ in range(12)]
+
+    def fill(number, share, delay):
+        time.sleep(delay)
+        rooms[number % buffers][share] = number
+
+    def read(number, delay):
+        before = [*rooms[number % buffers]]
+        time.sleep(delay)
+        return {*before, *rooms[number % buffers]}
+
+    rounds = (
+        (
+            [partial(fill, number, share, rng.choice([0, 0.003])) for share in range(4)],
+            [partial(read, number, rng.choice([0, 0, 0.003])) for _ in range(count)],
+        )
+        for number, count in enumerate(counts)
+    )
+    expected = [{number} for number, count in enumerate(counts) for _ in range(count)]
+    assert list(in_rounds(rounds, threads, buffers)) == expected

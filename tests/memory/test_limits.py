@@ -53,9 +53,9 @@ def test_gaps_cost_next_to_nothing(measured):
 def test_a_limit_on_addresses(measured):
     line = f"bwt {shapes.unrelated(20 * M)} -t 16 -o out"
     assert measured(line, ["prlimit", f"--as={800 * M}"]).status == 0
-    refused = measured(line, ["prlimit", f"--as={400 * M}"])
+    refused = measured(line, ["prlimit", f"--as={300 * M}"])
     assert refused.status == 1
-    assert "`ulimit -v` allows 400 MB" in refused.printed
+    assert "`ulimit -v` allows 300 MB" in refused.printed
 
 
 def test_samples_spill_at_most_ten_bytes_a_run(measured, monkeypatch):

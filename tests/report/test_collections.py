@@ -203,5 +203,7 @@ def test_a_damaged_table_is_named_and_leaves_the_older_page(page_of, tmp_path):
 
 
 def test_the_page_needs_no_heavy_library():
-    code = "import sys, pfp._report.collection; print({'numba', 'matplotlib'} & set(sys.modules))"
+    code = (
+        "import sys, pfp._report.collection; print({'llvmlite', 'matplotlib'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

@@ -184,6 +184,6 @@ def test_plain_fasta_loads_no_heavy_library(write):
     script = (
         "import sys; from pfp._inputs.members import read_sequences;"
         "list(read_sequences(sys.argv[1]));"
-        "print(*sorted({'numba', 'Bio', 'xopen', 'pfp._fetch', 'numpy'} & set(sys.modules)))"
+        "print(*sorted({'llvmlite', 'Bio', 'xopen', 'pfp._fetch', 'numpy'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, write(FASTA)]) == b"numpy\n"
