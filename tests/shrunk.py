@@ -27,6 +27,7 @@ _CHOICES = {
     "_parse.ordering._LEAST_CLASS": [2, 1000],
     "_parse.edits._BLOCK": [3, 1000],
     "_parse.feeding._BLOCK": [10, 1000],
+    "_parse.feeding._LEAST_TASK": [1, 50],
     "_parse.feeding._FIRST_INTERVAL": [1, 25, 1000],
     "_parse.feeding._MOST_EDITS": [1, 3, 1000],
     "_pipeline.haplotype_text._BLOCK": [7, 1000],

@@ -27,7 +27,7 @@ from pfp._readers import streams
 from pfp._readers.batches import NEWLINE, Batch
 from pfp._readers.decoding import decode_name
 from pfp._readers.streams import Stream, display_name
-from pfp._system.threads import ordered_map, read_ahead
+from pfp._system.threads import bundled, ordered_map, read_ahead
 
 log = logging.getLogger(__name__)
 
@@ -113,7 +113,7 @@ class FileText:
             chunks = _in_chunks(self._raw_text(self._inputs, select))
         else:
             chunks = _in_chunks(self._sequence_text(select))
-        return read_ahead(chunks, max(self._readers, 2)) if self._readers else chunks
+        return in_background(chunks, max(self._readers, 2)) if self._readers else chunks
 
     def _raw_text(self, inputs: CheckedInputs, select: range) -> Iterator[Bytes]:
         for number in range(len(self.paths))[select.start : select.stop]:
@@ -186,6 +186,12 @@ class FileText:
                 finished += count
                 if finished >= select.stop:
                     return
+
+
+def in_background(chunks: Iterable[Bytes], depth: int) -> Iterator[Bytes]:
+    """Like `read_ahead`, where small chunks share a task."""
+    bundles = bundled(chunks, len, streams.CHUNK_SIZE * 3 // 4)
+    return chain.from_iterable(read_ahead(bundles, depth))
 
 
 def _raw_chunks(stream: Stream) -> Iterator[Bytes]:

@@ -4,6 +4,8 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from functools import partial
+from itertools import chain
+from operator import itemgetter
 
 import numpy as np
 
@@ -14,11 +16,12 @@ from pfp._parse.model import Dictionary, TwoLevelParse
 from pfp._parse.scanner import Piece, Scanner
 from pfp._parse.table import UNKNOWN, Tags, tags_of
 from pfp._system.memory import Budget
-from pfp._system.threads import most_ahead, ordered_map
+from pfp._system.threads import bundled, most_ahead, ordered_map
 
 Part = Bytes | Interval
 MOST_THREADS = 16  # more would only wait for the one that adds their pieces
 _BLOCK = 1 << 20
+_LEAST_TASK = 3 << 19  # symbols
 # Bases of an interval, while its reference's phrases may be new to the table and afterwards.
 _FIRST_INTERVAL, _LATER_INTERVAL = 1 << 21, 1 << 24
 _MOST_EDITS = 1 << 13
@@ -53,9 +56,11 @@ def feed_parts(
             references[key] = parse_reference(part.record.strand, scanner.trigger)
         return partial(cut_edited, scanner, references[key], part), part.length()
 
-    jobs = map(cutter, parts)
-    with closing(ordered_map(lambda job: (job[0](), job[1]), jobs, threads)) as pieces:
-        for piece, length in pieces:
+    bundles = bundled(map(cutter, parts), itemgetter(1), _LEAST_TASK)
+    with closing(
+        ordered_map(lambda jobs: [(cut(), n) for cut, n in jobs], bundles, threads)
+    ) as done:
+        for piece, length in chain.from_iterable(done):
             scanner.add(piece)
             yield length
 

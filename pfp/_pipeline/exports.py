@@ -17,6 +17,7 @@ from pfp._export.parts import read_part, tool_of, write_part
 from pfp._export.tool import OTHER_LETTERS, Encoding, Streams, Tool
 from pfp._formats.container import Stored
 from pfp._formats.parse_files import read_parse, write_parse
+from pfp._inputs.text import in_background
 from pfp._model.edits import EditedSource
 from pfp._model.runs import Runs
 from pfp._model.text import Catalog, Records, TextSource
@@ -33,7 +34,6 @@ from pfp._system.memory import Budget
 from pfp._system.output import open_outputs, output_folder
 from pfp._system.progress import progress
 from pfp._system.stats import Stats
-from pfp._system.threads import read_ahead
 from pfp._verify.movi import check_movi
 from pfp._verify.ropebwt3 import check_ropebwt3
 
@@ -126,8 +126,10 @@ class _EncodedSource:
         self.options, self.records, self.size_hint = source.options, Records(), source.size_hint
 
     def chunks(self) -> Iterator[Bytes]:
-        chunks = map(self._encoding, self._source.chunks())
-        yield from read_ahead(chunks, self._threads // 2) if self._threads > 2 else chunks
+        chunks: Iterator[Bytes] = map(self._encoding, self._source.chunks())
+        if self._threads > 2:
+            chunks = in_background(chunks, self._threads // 2)
+        yield from chunks
         self.records = self._source.records
 
 

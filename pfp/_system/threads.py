@@ -166,3 +166,19 @@ class Relay(Generic[Item, Result]):
 
     def wait(self) -> None:
         self._using.wait()
+
+
+def bundled(
+    items: Iterable[Item], size_of: Callable[[Item], int], least: int
+) -> Iterator[list[Item]]:
+    """Consecutive items, so many at a time that they are worth a task."""
+    bundle, size = [], 0
+    for item in items:
+        bundle.append(item)
+        size += size_of(item)
+        del item
+        if size >= least:
+            yield bundle
+            bundle, size = [], 0
+    if bundle:
+        yield bundle
