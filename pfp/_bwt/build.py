@@ -24,7 +24,6 @@ from pfp._model.runs import Runs, concatenate, maximal, runs_of
 from pfp._model.text import Catalog
 from pfp._parse.model import Dictionary, TwoLevelParse
 from pfp._parse.ordering import sorted_order
-from pfp._system.allocator import release_freed_memory
 from pfp._system.memory import MB, Budget
 from pfp._system.spill import parked
 from pfp._system.threads import ordered_map, run_all
@@ -62,7 +61,7 @@ def sort_parse(parse: TwoLevelParse, *, samples: bool, threads: int, budget: Bud
             del distances
             parse_bwt = concatenate(_within(budget, maximal(blocks), threads), threads)
             restore(parse_bwt.symbols)
-        release_freed_memory()
+        budget.tidy()
     return SortedParse(parse.phrases, parse.ranks, parse_bwt, parse.catalog)
 
 
@@ -85,7 +84,7 @@ def _runs_of_parse(
     )
     level = Level(trie, invert(bwt, trie, ranks, threads), distances, parse.catalog.n + 1)
     del bwt, ranks
-    release_freed_memory()
+    budget.tidy()
     emitted = ordered_map(lambda task: _begin_emitting(level, task(), budget), tasks, threads)
     return chain.from_iterable(emitted)
 

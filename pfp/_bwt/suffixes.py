@@ -19,7 +19,6 @@ from pfp._bwt.ties import FilledBuckets, sort_filled
 from pfp._bwt.vectors import PREFIX
 from pfp._kernels.strings import POSITION
 from pfp._parse.model import Dictionary
-from pfp._system.allocator import release_freed_memory
 from pfp._system.memory import MB, Budget
 from pfp._system.pages import touched
 from pfp._system.threads import Round, in_rounds, run_all
@@ -96,7 +95,7 @@ class Buckets:
         def for_threads(threads: int) -> int:
             return besides + threads * (each + task * suffix) + sum(largest[:threads]) * suffix
 
-        release_freed_memory()
+        budget.tidy()
         left = budget.reserve(for_threads(1) + least, "sorting the dictionary")
         kept = min(wanted, (left - for_threads(1) + least) // 2)
         while threads > 1 and for_threads(threads) + kept > budget.left(threads):

@@ -17,7 +17,7 @@ from pfp._bwt.row_ranges import RowRange
 from pfp._kernels.intrinsics import prefetch
 from pfp._kernels.jit import kernel
 
-_PIECES_AT_ONCE = 1 << 16
+_PIECES_AT_ONCE = 1 << 17
 _AHEAD = 8
 
 

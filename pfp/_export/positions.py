@@ -23,6 +23,7 @@ from pfp._system.threads import run_all
 
 _SPACING = 8  # rows of the parse's BWT between kept positions
 _RUNS_AT_ONCE = 1 << 17
+_SHARES_A_THREAD = 3  # so that few threads wait for the last
 PHI_BYTES = 50  # a run of the parse's BWT, while its φ is built
 
 
@@ -51,7 +52,7 @@ class Phi(NamedTuple):
 
 def in_shares(walk: Callable[[int, int], None], offsets: Ints, threads: int) -> None:
     """Call `walk` side by side on ranges of pieces of about equal length."""
-    shares = pairwise(equal_shares(offsets, threads))
+    shares = pairwise(equal_shares(offsets, _SHARES_A_THREAD * threads))
     run_all([partial(walk, low, high) for low, high in shares], threads)
 
 

@@ -150,8 +150,8 @@ class TwoLevelParse:
     def length(self) -> int:
         """The number of phrases in P."""
         advances = self.groups.advances()
-        blocks = range(0, len(self.sequence), _BLOCK)
-        return sum(int(advances[self.sequence[at : at + _BLOCK]].sum()) for at in blocks)
+        blocks = np.array_split(self.sequence, 8 * len(self.sequence) // _BLOCK + 1)
+        return sum(int(advances.take(block).sum()) for block in blocks)
 
     def outer_phrases(self) -> tuple[int, int]:
         """The first and the last phrase, which padding ends instead of a trigger."""

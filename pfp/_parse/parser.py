@@ -15,7 +15,6 @@ from pfp._parse.ordering import sorted_order
 from pfp._parse.scanner import Piece, Scanner
 from pfp._parse.table import PhraseTable
 from pfp._parse.triggers import hash_trigger, trigger_for
-from pfp._system.allocator import release_freed_memory
 from pfp._system.memory import MB, Budget
 from pfp._system.pages import grown
 from pfp._system.threads import Relay, run_all
@@ -124,7 +123,7 @@ class Parser:
         self._grouper.scanner.finish()  # its zeros are the number of the first phrase: P is a cycle
         phrases, (groups, sequence), budget = self.dictionary(), self._grouper.parse(), self.budget
         del self.scanner, self._grouper
-        release_freed_memory()
+        budget.tidy()
         need = _PHRASE_BYTES * (len(phrases) + len(groups))
         budget.reserve(need, "putting the dictionary in order")
         threads = budget.threads(threads or self.threads, MB, besides=need)
@@ -139,7 +138,7 @@ class Parser:
         )
         ranks = inverse(alphabetical, np.uint32)[phrase_order]
         del alphabetical
-        release_freed_memory()
+        budget.tidy()
 
         def renumbered_groups() -> Dictionary:
             ordered = moved_into_order(groups, group_order, threads, budget)

@@ -58,7 +58,7 @@ def files_of(origin: Origin) -> list[StrPath]:
 
 
 def build(origin: Origin, sinks: Sinks, settings: Settings, stats: Stats) -> None:
-    budget = Budget(settings.max_memory)
+    budget = Budget(settings.max_memory, settings.threads)
     parses = settings.method == "pfp" and not isinstance(origin, FromBwt)
     if not parses and (settings.check or sinks.outputs.kept_parse):
         raise UsageError("--check and --keep-parse apply only to a build by prefix-free parsing")

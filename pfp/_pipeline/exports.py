@@ -60,7 +60,11 @@ class Export:
 def export(origin: Inputs | FromParse, job: Export, settings: Settings, stats: Stats) -> None:
     if job.part and not (job.part.of and isinstance(origin, FromParse)):
         raise UsageError("a part needs --shard K/N and --from-parse")
-    tool, threads, budget = job.tool, settings.threads, Budget(settings.max_memory)
+    tool, threads, budget = (
+        job.tool,
+        settings.threads,
+        Budget(settings.max_memory, settings.threads),
+    )
     with _open_files(job, files_of(origin)) as (streams, kept, report):
         stats.facts.update(method="pfp", threads=threads)
         with stats.phase("parse"):

@@ -19,7 +19,6 @@ from pfp._parse.parser import Parser
 from pfp._parse.tuning import MODULI, Tuner, refined
 from pfp._pipeline.inputs import Inputs, open_source, paths_of
 from pfp._pipeline.settings import Settings
-from pfp._system.allocator import release_freed_memory
 from pfp._system.memory import MB, Budget
 from pfp._system.output import open_outputs
 from pfp._system.progress import progress
@@ -85,7 +84,7 @@ class GrowingParse:
         with progress("Parsing", source.size_hint) as advance:
             while modulus := self._feed(parts, waiting, tuner, advance):
                 self._parser = refined(self._parser, modulus, room)
-                release_freed_memory()
+                self._budget.tidy()
         self._records.extend(source.records)
 
     def finish(self) -> TwoLevelParse:

@@ -18,6 +18,7 @@ from pfp._system.cgroups import cgroup_folders
 MB = 10**6
 _UNITS = {"": 1, "K": 10**3, "M": MB, "G": 10**9, "T": 10**12}
 _UNTIDY = 1.1  # growth, of which much may be freed memory that the allocator keeps
+_REUSED_A_THREAD = 16 * MB  # freed memory that many threads would soon ask for again
 _SMALLEST_BUILD = 130 * MB
 _KERNEL_BYTES, _KERNEL_ADDRESSES = 55 * MB, 220 * MB  # mostly LLVM's
 # Addresses that a thread takes and hardly touches: its stack, and unused room in its buffers.
@@ -143,10 +144,11 @@ class Budget:
 
     always_packed_from = 1 << 28  # symbols
 
-    def __init__(self, limit: int | str | None = None) -> None:
+    def __init__(self, limit: int | str | None = None, threads: int = 1) -> None:
         self._source = "this machine has" if limit is None else "--max-memory allows"
         self._limit = _machine_memory() if limit is None else parse_size(limit)
         self._tidy, self._set_aside = compiling.resident_without(), 0
+        self._reused = min(_REUSED_A_THREAD * max(threads - 2, 0), self._limit // 16)
 
     @property
     def counts_addresses(self) -> bool:
@@ -169,7 +171,9 @@ class Budget:
             return size + untouched * limit.counts_addresses
 
         limits = self._limits()
-        if limits[0].used > _UNTIDY * self._tidy or any(need(one) > one.left for one in limits):
+        if limits[0].used > _UNTIDY * self._tidy + self._reused or any(
+            need(one) > one.left for one in limits
+        ):
             limits = self._tidied()
         for limit in (limit for limit in limits if need(limit) > limit.left):
             if advice is _ADVICE and limit.size < _SMALLEST_BUILD:
@@ -179,6 +183,11 @@ class Budget:
                 f"but {limit.source} {limit.size // MB:,} MB; {advice}"
             )
         return min(limit.left - need(limit) + size for limit in limits) - self._set_aside
+
+    def tidy(self) -> None:
+        """Give back what a stage has freed, unless the threads of the next will use it."""
+        if compiling.resident_without() > self._tidy + self._reused or not self._reused:
+            self._tidied()
 
     def reserve_for_kernels(self) -> None:
         """Refuse a limit that loading the first kernel would break."""
