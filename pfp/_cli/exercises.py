@@ -75,7 +75,7 @@ _COMMANDS = {
 }
 
 # Large inputs take other forms of the builder's kernels. These settings make tiny ones take them.
-_PACKED = {"pfp._system.memory.Budget.always_packed_from": 0}
+_PACKED = {"pfp._system.memory.Budget.always_packed_from": 0, "pfp._parse.feeding._LEAST_TASK": 0}
 _WIDE_DICTIONARY = {"pfp._base.arrays.NARROW_LIMIT": 50_000}
 _ALL_WIDE = {"pfp._base.arrays.NARROW_LIMIT": 1}
 

@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import chain, islice
 from operator import call
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from pfp._base.arrays import even_blocks
 from pfp._base.types import Ints
+from pfp._index.bucketed_arrays import BucketedArrays, Pieces
 from pfp._kernels.jit import kernel
-from pfp._system.spill import Spill
 from pfp._system.threads import ordered_map
 
 # The key counts from its bucket's first.
@@ -20,53 +20,6 @@ ENTRY = np.dtype([("key", np.uint32), ("value", np.int64)])
 Pairs: TypeAlias = tuple[Ints, Ints]
 _BUCKET_BITS, _BLOCK = 8, 1 << 17
 SORTING_BYTES = 80 * _BLOCK  # for each thread of `DiskBuckets.in_order`, with its waiting results
-
-
-class Piece(NamedTuple):
-    number: int  # of an array in a Spill
-    begin: int
-    size: int
-
-
-class BucketedArrays:
-    """Arrays on disk that are each ordered by bucket, so that a bucket is a piece of each."""
-
-    def __init__(self, dtype: np.dtype[Any]) -> None:
-        self.spill, self._dtype = Spill(), dtype
-        self.bounds: dict[int, Ints] = {}  # by array: where each bucket starts, and last the end
-
-    def add(self, entries: Ints, bounds: Ints) -> int:
-        number = self.spill.add(entries)
-        self.bounds[number] = bounds.astype(np.int32)
-        return number
-
-    def sizes(self, count: int) -> Ints:
-        return np.diff(sum(self.bounds.values(), np.zeros(count + 1, np.int64)))
-
-    def batches(self, bucket: int, size: int) -> Iterator[list[Piece]]:
-        """A bucket's pieces, with `size` entries in each batch but the last."""
-        batch, room = [], size
-        for number, bounds in self.bounds.items():
-            begin, end = bounds[bucket : bucket + 2].tolist()
-            while taken := min(end - begin, room):
-                batch.append(Piece(number, begin, taken))
-                begin, room = begin + taken, room - taken
-                if not room:
-                    yield batch
-                    batch, room = [], size
-        if batch:
-            yield batch
-
-    def read(self, batch: list[Piece], spare: int = 0) -> Ints:
-        entries, at = np.empty(sum(piece.size for piece in batch) + spare, self._dtype), 0
-        for number, begin, size in batch:
-            self.spill.read_into(entries[at : (at := at + size)], number, begin)
-        return entries
-
-    def overwrite(self, batch: list[Piece], entries: Ints) -> None:
-        at = 0
-        for number, begin, size in batch:
-            self.spill.overwrite(entries[at : (at := at + size)], number, begin)
 
 
 class DiskBuckets:
@@ -101,7 +54,7 @@ class DiskBuckets:
         """All pairs by key, in blocks that are not empty. The keys must be distinct."""
         return ordered_map(call, self._sorting_tasks(0, threads), threads)
 
-    def _entries(self, batch: list[Piece]) -> Ints:
+    def _entries(self, batch: Pieces) -> Ints:
         stored = self._arrays.read(batch, spare=2)
         entries = _resized(stored, len(stored) - 2, np.dtype(f"V{ENTRY.itemsize}")).view(ENTRY)
         entries["value"] &= (1 << self._value_bits) - 1
@@ -119,13 +72,13 @@ class DiskBuckets:
     def _split(self, bucket: int, size: int, threads: int) -> "DiskBuckets":
         finer = DiskBuckets.for_sorting((1 << self.bits) - 1, size, self._value_bits)
 
-        def move(batch: list[Piece]) -> None:
+        def move(batch: Pieces) -> None:
             finer.add(*pairs_of(self._entries(batch)))
 
         deque(ordered_map(move, self._arrays.batches(bucket, _BLOCK), threads), maxlen=0)
         return finer
 
-    def _sorted(self, batch: list[Piece], first: int) -> Pairs:
+    def _sorted(self, batch: Pieces, first: int) -> Pairs:
         entries = self._entries(batch)
         # Sorting numbers is several times quicker than `argsort`.
         numbered = entries["key"].astype(np.int64) << 31 | np.arange(len(entries))

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pfp._base.types import Bytes, Ints
-from pfp._index.buckets import BucketedArrays
+from pfp._index.bucketed_arrays import BucketedArrays
 from pfp._kernels.intrinsics import load_word, low_bits, prefetch, signed, store_word
 from pfp._kernels.jit import inline, kernel
 from pfp._model.runs import Runs

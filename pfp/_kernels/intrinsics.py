@@ -224,6 +224,28 @@ def find_byte(_typing: Any, array: Any, start: Any, byte: Any) -> Any:
 
 
 @intrinsic
+def transfer(
+    _typing: Any, _file: Any, _place: Any, array: Any, _at: Any, _count: Any, _writes: Any
+) -> Any:
+    """The C library's `pread`, or `pwrite`, of the bytes array[at:at + count]."""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        file, place, *start, count, writes = arguments
+        word, number = ir.IntType(64), ir.IntType(32)
+        function_type = ir.FunctionType(word, [number, cgutils.voidptr_t, word, word])
+        write, read = (
+            cgutils.get_or_insert_function(builder.module, function_type, name)
+            for name in ("pwrite", "pread")
+        )
+        address = _address_of_range(context, builder, array, start, count)
+        given = [builder.trunc(file, number), address, count, place]
+        return builder.call(builder.select(writes, write, read), given)
+
+    whole = types.int64
+    return whole(whole, whole, array, whole, whole, types.boolean), generate
+
+
+@intrinsic
 def wide_product(_typing: Any, left: Any, right: Any) -> Any:
     """The high and the low 64 bits of the product of two unsigned numbers."""
 

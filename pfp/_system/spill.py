@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from threading import Lock
-from typing import Any, BinaryIO, NamedTuple, cast
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -100,7 +100,7 @@ class Spill:
             return
         with naming_the_folder():
             while len(data):
-                done = os.pwrite(self._descriptor, data.data, place.offset + at)
+                done = os.pwrite(self.descriptor, data.data, place.offset + at)
                 data, at = data[done:], at + done
 
     def read_into(self, out: Ints, number: int, begin: int = 0) -> Ints:
@@ -110,7 +110,7 @@ class Spill:
             room[:] = place.held[at : at + len(room)]
             return out
         while len(room):
-            if not (done := os.preadv(self._descriptor, [room.data], place.offset + at)):
+            if not (done := os.preadv(self.descriptor, [room.data], place.offset + at)):
                 raise PfpError(f"{tempfile.gettempdir()}: a temporary file was cut short")
             room, at = room[done:], at + done
         return out
@@ -132,9 +132,15 @@ class Spill:
             if self._file:
                 self._file.truncate(self._end)
 
+    def place_in_file(self, number: int) -> int:
+        """Where an array begins, or -1 if it is held in memory."""
+        place = self._places[number]
+        return place.offset if place.held is None else -1
+
     @property
-    def _descriptor(self) -> int:
-        return cast(BinaryIO, self._file).fileno()
+    def descriptor(self) -> int:
+        """The file's, or -1 while there is none."""
+        return self._file.fileno() if self._file else -1
 
 
 @contextmanager

@@ -34,6 +34,7 @@ for module in pkgutil.walk_packages(pfp.__path__, "pfp."):
         importlib.import_module(module.name)
 assert len(kernels()) > 50
 left_out = {(own.__module__, own.__name__) for own in kernels() if not own._by_signature}
+patch("pfp._parse.feeding._LEAST_TASK", 0).start()  # so that parts are cut after others were added
 builds = [line for line in sys.argv[2:] if line.startswith(("bwt h", "export m", "export r"))]
 for packed_from, width in itertools.product((2**28, 0), widths):
     with patch("pfp._system.memory.Budget.always_packed_from", packed_from), patch(WIDTH, width):
