@@ -18,8 +18,9 @@ from pfp._bwt.row_ranges import RowRange
 from pfp._export.names import name_blocks, reserve_names
 from pfp._export.parse_lcp import parse_lcp
 from pfp._export.thresholds import Minima, join_minima, minima_of
-from pfp._export.tool import NEWLINE, OTHER_LETTERS, Encoding, Streams, Tool
+from pfp._export.tool import NEWLINE, Encoding, Streams, Tool, is_base
 from pfp._formats.five_bytes import five_bytes, tap_run_ends
+from pfp._kernels.jit import kernel
 from pfp._model.genomes import Basis
 from pfp._model.runs import Runs, maximal
 from pfp._model.text import Catalog
@@ -35,7 +36,6 @@ COLOURS = (".doc_ids", ".doc_names")
 BY_RUN = (".bwt.heads", ".bwt.len", ".thr", ".thr_pos")
 # Like the newline, it sorts between the terminator and the bases, so the BWTs differ in no more.
 SEPARATOR = b"%"
-_IS_OTHER = np.array([byte in OTHER_LETTERS for byte in range(256)])
 _FOR_OTHERS = np.frombuffer(b"AT", np.uint8)  # by strand
 _DROP = 10
 _CHUNKS_AHEAD, _BLOCKS_AHEAD, _LINES_AT_ONCE = 2, 4, 1 << 16
@@ -58,9 +58,7 @@ class OthersAsA(Encoding):
     changes_newlines = False
 
     def _encode(self, text: Bytes, ended: int, newlines: int) -> Bytes:
-        ends, others = np.flatnonzero(text == NEWLINE), np.flatnonzero(_IS_OTHER.take(text))
-        text = text.copy()
-        text[others] = _FOR_OTHERS[(np.searchsorted(ends, others) + ended) % 2]
+        _replace_others(text := text.copy(), ended)
         return text
 
     def report(self) -> None:
@@ -69,6 +67,16 @@ class OthersAsA(Encoding):
                 "Movi takes only A, C, G and T, so other letters became A: %s in all; "
                 "--non-acgtn drop --remove N would leave them out", f"{self._others // 2:,}",
             )  # fmt: skip
+
+
+@kernel
+def _replace_others(text: Bytes, strand: int) -> None:
+    """Strands take turns, and the second has the complement of what the first got."""
+    for index, symbol in enumerate(text):
+        if symbol == NEWLINE:
+            strand += 1
+        elif not is_base(symbol):
+            text[index] = _FOR_OTHERS[strand & 1]
 
 
 @dataclass(frozen=True)

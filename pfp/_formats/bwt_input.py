@@ -16,14 +16,16 @@ from pfp._formats.plain import runs_in
 from pfp._formats.run_files import RunWriter
 from pfp._model.runs import Runs, maximal
 from pfp._model.text import Catalog
+from pfp._system.memory import MB, Budget
 from pfp._system.progress import progress
 from pfp._system.threads import ordered_map
 
 _CHUNK = 1 << 18  # its runs take less than the allocator maps afresh
+_STEP_BYTES = 16 * MB  # for the blocks that are being encoded
 _MOST_THREADS = 2  # more would only wait for the reading
 
 
-def stored_bwt(path: StrPath, threads: int = 1) -> Stored:
+def stored_bwt(path: StrPath, threads: int = 1, budget: Budget | None = None) -> Stored:
     """A run-length BWT or an index as it is, or a plain BWT run-length encoded in memory."""
     with open_input(path) as stream:
         start = stream.read(len(MAGIC))
@@ -31,10 +33,17 @@ def stored_bwt(path: StrPath, threads: int = 1) -> Stored:
             return Stored.of_stream(start, stream, path, "rle", "index")
         encoded, threads = io.BytesIO(), min(threads, _MOST_THREADS)
         writer = RunWriter(encoded, "rle", samples=False, threads=threads)
-        writer.write(maximal(_plain_runs(start, stream, path, threads)))
+        blocks = maximal(_plain_runs(start, stream, path, threads))
+        writer.write(_within(budget, blocks) if budget else blocks)
     rows = int(writer.tally.rows.sum())
     writer.finish(Catalog.of_raw_text(Path(path).name.removesuffix(".bwt"), rows - 1))
     return Stored(encoded.getvalue(), path)
+
+
+def _within(budget: Budget, blocks: Iterator[Runs]) -> Iterator[Runs]:
+    for runs in blocks:
+        budget.reserve(_STEP_BYTES, "the BWT's runs", "allow more")
+        yield runs
 
 
 def _plain_runs(start: bytes, stream: BinaryIO, path: StrPath, threads: int) -> Iterator[Runs]:

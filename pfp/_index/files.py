@@ -71,9 +71,9 @@ def _as_gaps(points: Points) -> Points:
         previous = keys[-1]
 
 
-def read_bwt(path: StrPath, threads: int = 1) -> RunFile:
+def read_bwt(path: StrPath, threads: int = 1, budget: Budget | None = None) -> RunFile:
     """A plain BWT, a run-length BWT or an index, in memory that follows its runs."""
-    stored = stored_bwt(path, threads)
+    stored = stored_bwt(path, threads, budget)
     return IndexFile(stored) if stored.kind == "index" else RunFile(stored)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from pfp._base.errors import PfpError
 from pfp._base.types import Bytes, Ints
+from pfp._kernels.intrinsics import copy
 from pfp._kernels.jit import kernel
 from pfp._model.alphabet import AMINO_ACIDS_ONLY, is_rna, refuse_protein, reverse_complement
 from pfp._readers.batches import NEWLINE, Batch
@@ -60,7 +61,8 @@ def sample_of(batches: Iterator[Batch], label: str) -> tuple[bytes, Iterator[Bat
 
 def mirrored(batch: Batch, label: str, file_is_rna: bool) -> Mirrored:
     """A record without T or U is taken for RNA if its file is."""
-    symbols, ends, size = batch.symbols, batch.ends.tolist(), len(batch.symbols)
+    symbols, ends = (np.require(part, requirements=["C", "W"]) for part in batch[:2])
+    size = len(symbols)
     other, rare = _other_strand(symbols)
     if any(letter in rare for letter in AMINO_ACIDS_ONLY):
         _refuse_protein(batch, label)
@@ -71,17 +73,12 @@ def mirrored(batch: Batch, label: str, file_is_rna: bool) -> Mirrored:
         t_and_u = b"T" * has_t + b"U" * (_U in rare and _U in forward)
         return _Fragment(forward, other[size - end : size - start + 1], t_and_u)
 
-    if not ends:
+    if not len(ends):
         return Mirrored(None, symbols[:0], fragment(0, size), file_is_rna)
-    forward, backward = symbols.data, other.data
-    lines = [forward] * (2 * len(ends) - 2)
-    lines[::2] = [forward[before + 1 : end + 1] for before, end in pairwise(ends)]
-    lines[1::2] = [backward[size - end : size - before] for before, end in pairwise(ends)]
+    whole = np.empty(2 * (ends[-1] - ends[0]), np.uint8)
+    _interleave(symbols, other, ends, whole)
     if file_is_rna or _U in rare:
-        for place in range(0, len(lines), 2):
-            if is_rna(bytes(lines[place]), otherwise=file_is_rna):
-                lines[place + 1] = memoryview(bytes(lines[place + 1]).replace(b"T", b"U"))
-    whole = np.frombuffer(bytearray().join(lines), np.uint8)
+        _mirror_rna_as_rna(symbols, ends, file_is_rna, whole)
     return Mirrored(fragment(0, ends[0]), whole, fragment(ends[-1] + 1, size), file_is_rna)
 
 
@@ -117,7 +114,7 @@ def _other_strand(symbols: Bytes) -> tuple[Bytes, bytes]:
     """That of upper-case DNA, followed by a newline, and the letters besides ACGTN that it met."""
     other, rare = np.empty(len(symbols) + 1, np.uint8), np.zeros(256, np.bool_)
     other[-1] = NEWLINE
-    _complement(np.require(symbols, requirements=["C", "W"]), _PARTNERS, other, rare)
+    _complement(symbols, _PARTNERS, other, rare)
     rare[list(b"ACGTN")] = False
     return other, bytes(np.flatnonzero(rare).tolist())
 
@@ -136,6 +133,23 @@ def _complement(symbols: Bytes, partners: Bytes, other: Bytes, met: Ints) -> Non
         for index in range(0 if is_plain else len(source)):
             symbol = source[len(source) - 1 - index]
             target[index], met[symbol] = partners[symbol], True
+
+
+@kernel
+def _interleave(symbols: Bytes, other: Bytes, ends: Ints, whole: Bytes) -> None:
+    """Write each record between the first and the last newline, and then its other strand."""
+    for record in range(len(ends) - 1):
+        before, end = ends[record], ends[record + 1]
+        at, length = 2 * (before - ends[0]), end - before
+        copy(whole, at, symbols, before + 1, length)
+        copy(whole, at + length, other, len(symbols) - end, length)
+
+
+def _mirror_rna_as_rna(symbols: Bytes, ends: Ints, file_is_rna: bool, whole: Bytes) -> None:
+    for before, end in pairwise(ends.tolist()):
+        if is_rna(symbols[before + 1 : end].tobytes(), otherwise=file_is_rna):
+            other = whole[before + end - 2 * ends[0] : 2 * (end - ends[0])]
+            other[other == _T] = _U
 
 
 def _refuse_protein(batch: Batch, label: str) -> None:

@@ -140,7 +140,7 @@ def _read(
 
 def _convert(path: StrPath, sinks: Sinks, threads: int, budget: Budget, stats: Stats) -> None:
     with stats.phase("read"):
-        bwt = read_bwt(path, threads)
+        bwt = read_bwt(path, threads, budget)
     stats.facts.update(n=bwt.catalog.n, records=len(bwt.catalog.records), runs=bwt.runs)
     outputs = sinks.outputs
     if isinstance(bwt, IndexFile) and outputs.form == "index":
@@ -158,13 +158,12 @@ def _convert(path: StrPath, sinks: Sinks, threads: int, budget: Budget, stats: S
             return
     if outputs.want_samples and not bwt.has_samples:
         with stats.phase("bwtscan"):  # which also proves that it is the BWT of one text
-            runs = with_samples(bwt, threads, budget).blocks
+            runs, _, buffers = with_samples(bwt, threads, budget)
     else:
-        runs = bwt.blocks(samples=outputs.want_samples)
-    with stats.phase("emit"):
-        sinks.write(
-            runs, bwt.catalog, writing_threads(sinks, bwt.catalog.n, threads, budget), budget
-        )
+        runs, buffers = bwt.blocks(samples=outputs.want_samples), 0
+    with stats.phase("emit"), budget.setting_aside(buffers):
+        writers = writing_threads(sinks, bwt.catalog.n, threads, budget)
+        sinks.write(runs, bwt.catalog, writers, budget)
 
 
 def _keeping_samples(index: IndexFile, outputs: Outputs) -> Outputs:

@@ -28,6 +28,7 @@ log = logging.getLogger(__name__)
 # A thread's files and chunks, and its phrases, of which there are the more the smaller p is.
 _THREAD_BYTES, _THREAD_BYTES_AT_P_1 = 20 * MB, 120 * MB
 _ROOM_A_BUFFER = 4
+_READING_BYTES = 16 * MB  # that a chunk of short records takes for a moment
 _MOST_BYTES_A_SYMBOL, _LONGEST_UNCHECKED = 256, 1 << 23  # in the tables; symbols
 _PACKED_GAPS = 1 << 24  # a dictionary of this size is packed if it is mostly gaps
 
@@ -77,7 +78,7 @@ class GrowingParse:
 
     def add_source(self, source: TextSource) -> None:
         parts, tuner = iter(_parts_of(source)), Tuner(source.size_hint)
-        self._parser.reserve_for_growth("parsing")
+        self._parser.reserve_for_growth("parsing", 2 * _READING_BYTES)
         room = min(source.size_hint or self._packed_from, self._packed_from)
         self._parser.make_room(room + room // 8)
         waiting: deque[Part] = deque()
@@ -130,7 +131,8 @@ class GrowingParse:
     def _check_memory(self) -> None:
         # What the threads hold now is free again by the time that the parse is finished.
         later = max(self._parser.memory_to_finish() - self._buffers, 0)
-        self._parser.reserve_for_growth(f"the BWT of the first {self._n:,} symbols", at_least=later)
+        purpose = f"the BWT of the first {self._n:,} symbols"
+        self._parser.reserve_for_growth(purpose, _READING_BYTES, at_least=later)
         safe = self._budget.left(self._parser.threads) // _MOST_BYTES_A_SYMBOL
         self._next_check = self._n + min(safe, _LONGEST_UNCHECKED)
 

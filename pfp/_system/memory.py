@@ -19,7 +19,7 @@ MB = 10**6
 _UNITS = {"": 1, "K": 10**3, "M": MB, "G": 10**9, "T": 10**12}
 _UNTIDY = 1.1  # growth, of which much may be freed memory that the allocator keeps
 _REUSED_A_THREAD = 16 * MB  # freed memory that many threads would soon ask for again
-_SMALLEST_BUILD = 130 * MB
+_SMALLEST_BUILD = 150 * MB
 _KERNEL_BYTES, _KERNEL_ADDRESSES = 55 * MB, 220 * MB  # mostly LLVM's
 # Addresses that a thread takes and hardly touches: its stack, and unused room in its buffers.
 _THREAD_ADDRESSES = 48 * MB
@@ -113,6 +113,10 @@ def grown_length(length: int, needed: int, itemsize: int) -> int:
     return max(needed, length + length // 8, min([4 * length, *affordable]))
 
 
+def _are_kernels_loaded() -> bool:
+    return "llvmlite" in sys.modules
+
+
 class _Compiling:
     """What compiling kernels has added to the process. It happens once, so no limit counts it."""
 
@@ -148,6 +152,7 @@ class Budget:
         self._source = "this machine has" if limit is None else "--max-memory allows"
         self._limit = _machine_memory() if limit is None else parse_size(limit)
         self._tidy, self._set_aside = compiling.resident_without(), 0
+        self._expects_kernels = False
         self._reused = min(_REUSED_A_THREAD * max(threads - 2, 0), self._limit // 16)
 
     @property
@@ -166,6 +171,8 @@ class Budget:
         `untouched` bytes are allocated besides, which only a limit on addresses counts.
         """
         size += self._set_aside
+        if self._expects_kernels and not _are_kernels_loaded():
+            size, untouched = size + _KERNEL_BYTES, untouched + _KERNEL_ADDRESSES - _KERNEL_BYTES
 
         def need(limit: _Limit) -> int:
             return size + untouched * limit.counts_addresses
@@ -190,15 +197,16 @@ class Budget:
             self._tidied()
 
     def reserve_for_kernels(self) -> None:
-        """Refuse a limit that loading the first kernel would break."""
-        if "llvmlite" not in sys.modules:
-            self.reserve(_KERNEL_BYTES, "starting", untouched=_KERNEL_ADDRESSES - _KERNEL_BYTES)
+        """Count what loading the first kernel will take, from now on."""
+        self._expects_kernels = True
+        if not _are_kernels_loaded():
+            self.reserve(0, "starting")
 
     def left(self, threads: int = 1) -> int:
         """The bytes that are left if so many threads run."""
         stacks = _THREAD_ADDRESSES * (threads - 1)
         left = min(limit.left - stacks * limit.counts_addresses for limit in self._limits())
-        return left - self._set_aside - _KERNEL_BYTES * ("llvmlite" not in sys.modules)
+        return left - self._set_aside - _KERNEL_BYTES * (not _are_kernels_loaded())
 
     def threads(self, wanted: int, each: int, *, besides: int = 0) -> int:
         """How many threads fit, from 1 to `wanted`, if each takes `each` bytes more.

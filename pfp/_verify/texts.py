@@ -53,7 +53,7 @@ def check_bwt(
             )
 
         # Side by side, since each has parts that take only one thread.
-        given, (blocks, stored) = run_all([of_input, of_bwt], threads)
+        given, (blocks, stored, _) = run_all([of_input, of_bwt], threads)
     if can_reread and stored != given:
         with open_input() as again:
             _compare(again, bwt, threads, budget)

@@ -6,9 +6,10 @@ from typing import NamedTuple
 from pfp._base.arrays import even_blocks
 from pfp._base.types import Bytes
 from pfp._formats.run_files import RunFile
+from pfp._index.encoding import ENCODING_BYTES
 from pfp._index.files import IndexFile
 from pfp._model.runs import Runs, concatenate
-from pfp._system.memory import Budget
+from pfp._system.memory import MB, Budget
 from pfp._system.threads import read_ahead
 from pfp._walks import induction
 from pfp._walks.fingerprints import Fingerprint, Hasher
@@ -21,11 +22,16 @@ from pfp._walks.visits import RunEdges
 _MOVE_FROM, _INDUCE_FROM = 12, 400
 _MOST_MOVE_BYTES = 1 << 30
 _RUNS_AT_ONCE = 1 << 17
+_BLOCK_BYTES_A_RUN = 3
+_SURVEY_BYTES, _WALKING_BYTES = 20 * MB, 8 * MB  # once, and for each thread
+_BUCKET_BYTES = 64  # a run of the 256th part whose samples a thread puts in order
+_PURPOSE, _ADVICE = "walking the BWT", "allow more"
 
 
 class SampledBwt(NamedTuple):
     blocks: Iterator[Runs]  # with the suffix array at both ends of each run
     fingerprint: Fingerprint | None
+    buffer_bytes: int = 0  # what taking the blocks will add
 
 
 def fingerprint_of(bwt: RunFile, hasher: Hasher, threads: int, budget: Budget) -> Fingerprint:
@@ -34,9 +40,8 @@ def fingerprint_of(bwt: RunFile, hasher: Hasher, threads: int, budget: Budget) -
     if _suits_induction(bwt, budget):
         value = induction.fingerprint_by_induction(concatenate(bwt.blocks()), name, hasher.base)
     if value is None:
-        value = int(
-            survey(_lf_of(bwt, threads, budget), name, threads, base=hasher.base).fingerprints[0]
-        )
+        lf = _lf_of(bwt, threads, budget)
+        value = int(survey(lf, name, threads, base=hasher.base).fingerprints[0])
     return Fingerprint(bwt.catalog.n + 1, value)
 
 
@@ -55,9 +60,13 @@ def with_samples(
             fingerprint = fingerprint_of(bwt, hasher, threads, budget) if hasher else None
             return SampledBwt(blocks, fingerprint)
     base = hasher.base if hasher else 0
-    edges = RunEdges(_lf_of(bwt, threads, budget), name, threads, base=base)
+    lf, each = _lf_of(bwt, threads, budget), _WALKING_BYTES + _BUCKET_BYTES * bwt.runs // 256
+    budget.reserve(each + _SURVEY_BYTES, _PURPOSE, _ADVICE)
+    threads = budget.threads(threads, 2 * each, besides=_SURVEY_BYTES)
+    edges = RunEdges(lf, name, threads, base=base)
     fingerprint = Fingerprint(bwt.catalog.n + 1, int(edges.survey.fingerprints[0]))
-    return SampledBwt(edges.sampled(_blocks(bwt, threads)), fingerprint if hasher else None)
+    sampled = edges.sampled(_blocks(bwt, threads))
+    return SampledBwt(sampled, fingerprint if hasher else None, each * (edges.threads + 2))
 
 
 def whole_text(bwt: RunFile, threads: int, budget: Budget) -> Iterator[Bytes]:
@@ -71,6 +80,9 @@ def _lf_of(bwt: RunFile, threads: int, budget: Budget) -> Lf:
         return move_table(_blocks(bwt, threads), bwt.runs, rows)
     if isinstance(bwt, IndexFile) and bwt.is_mapped:
         return of_ranks(bwt.ranks)
+    size = min(_BLOCK_BYTES_A_RUN * bwt.runs, rows)
+    budget.reserve(size + ENCODING_BYTES, _PURPOSE, _ADVICE)
+    threads = budget.threads(threads, ENCODING_BYTES, besides=size)
     return compact_blocks(bwt.blocks(), bwt.symbol_runs, bwt.f_array, bwt.stored.name, threads)
 
 
@@ -81,7 +93,7 @@ def _blocks(bwt: RunFile, threads: int) -> Iterator[Runs]:
 
 def _room(budget: Budget) -> int:
     """Half of what is left, since whatever takes the result needs memory too."""
-    return budget.reserve(0, "reading the BWT") // 2
+    return budget.reserve(0, _PURPOSE, _ADVICE) // 2
 
 
 def _suits_induction(bwt: RunFile, budget: Budget) -> bool:

@@ -31,11 +31,11 @@ class RunEdges:
         self._lf = lf._replace(table=NO_SAMPLES)  # so that a move table can be freed
         self._visits = DiskBuckets(lf.places - 1, _BUCKET_BITS)
         self.survey = survey(lf, name, threads, strings=strings, base=base, report=self._visits.add)
-        self._threads = min(threads, _MOST_THREADS)
+        self.threads = min(threads, _MOST_THREADS)
 
     def sampled(self, blocks: Iterable[Runs]) -> Iterator[Runs]:
         """The runs that were walked, with their samples."""
-        buckets = ordered_map(self._sorted, range(self._visits.count), self._threads)
+        buckets = ordered_map(self._sorted, range(self._visits.count), self.threads)
         bucket, place, size = next(buckets), 0, 1 << self._visits.bits
         for runs in blocks:
             edges, place = self._lf.edges(runs.lengths, place)

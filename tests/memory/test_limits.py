@@ -44,6 +44,10 @@ def test_an_export_of_two_million_records(measured):
     assert_kept(measured, f"export ropebwt3 {shapes.short_records(40 * M)} -o out", 400)
 
 
+def test_gaps_in_an_export_for_movi(measured):
+    assert_kept(measured, f"export movi {shapes.gaps(M)} -t 2 -o out", 190)
+
+
 def test_gaps_cost_next_to_nothing(measured):
     assert_kept(measured, f"index {shapes.gaps(20 * M)} --locate -o out", 300)
     assert pfp.Index.load("out").count("N" * M) == sum(37 * at + 1 for at in range(100))
@@ -95,7 +99,7 @@ def test_no_peak_is_above_its_limit(measured, pfp_cli, seed):
     *before, last = JOBS[seed * 7 % len(JOBS)].format(shape(size)).split("; ")
     for line in before:
         pfp_cli(*line.split())
-    limit = rng.choice([120, 160, 180, 200, 230, 260, 320, 400])
+    limit = rng.choice([120, 145, 160, 180, 200, 230, 280, 400])
     outcome = measured(line := f"{last} -t {rng.choice([1, 2, 5, 16, 64])} --max-memory {limit}M")
     assert outcome.peak_mb <= limit, f"{shape.__name__} of {size:,}: {line}"
     if outcome.status:

@@ -51,7 +51,7 @@ def test_text_fingerprint_and_samples(tmp_path, text, threads, sizes):
         bwt = stored(tmp_path, text)
         assert b"".join(map(bytes, whole_text(bwt, threads, Budget()))) == text
         assert fingerprint_of(bwt, hasher, threads, Budget()) == expected
-        blocks, fingerprint = with_samples(bwt, threads, Budget(), hasher)
+        blocks, fingerprint, _ = with_samples(bwt, threads, Budget(), hasher)
         runs = concatenate(blocks)
     assert fingerprint == expected
     assert runs.first.tolist() == [position for _, position in starts]
