@@ -37,14 +37,26 @@ def cores(data: Path, rounds: int) -> None:
         run = partial(subprocess.run, shell=True, cwd=data, check=True)
         run(f"{PFP} index bact.fa {_BOTH} -o {folder}/bact.pfi")
         for job in _JOBS:
-            command, out = f"{PFP} {job.format(folder=folder)} -o {folder}/out", Path(folder, "out")
-            estimates = sorted(_estimate(f"{command} -t {CORES}", data) for _ in range(rounds))
-            expected = digest_of(out)
+            command = f"{PFP} {job.format(folder=folder)} -o {folder}/out"
+            estimates, digests = [], set()
+            for _ in range(rounds):
+                estimates.append(_estimate(f"{command} -t {CORES}", data))
+                digests.add(_taken_outputs(Path(folder)))
             for threads in (1, 3, 64):
                 run(f"{command} -t {threads}")
-                require(digest_of(out) == expected, f"{job} on {threads} threads")
-            rows.append([job.replace("{folder}/", ""), *estimates[rounds // 2]])
+                digests.add(_taken_outputs(Path(folder)))
+            require(len(digests) == 1, f"{job} depends on the threads")
+            rows.append([job.replace("{folder}/", ""), *sorted(estimates)[rounds // 2]])
     print(tabulate(rows, ["job", "gain", "seconds on one core", f"on {CORES}"], "github", ".1f"))
+
+
+def _taken_outputs(folder: Path) -> tuple[str, ...]:
+    """Their digests. They are removed, since replacing a file makes ext4 wait for the disk."""
+    paths = sorted(folder.glob("out*"))
+    digests = tuple(map(digest_of, paths))
+    for path in paths:
+        path.unlink()
+    return digests
 
 
 def _estimate(command: str, folder: Path) -> tuple[float, float, float]:
