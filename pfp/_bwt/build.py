@@ -11,7 +11,7 @@ import numpy as np
 from pfp._base.arrays import index_dtype, inverse
 from pfp._base.types import Ints
 from pfp._bwt import groups, suffixes
-from pfp._bwt.doubling import sorted_rotations
+from pfp._bwt.doubling import DOUBLING_BYTES, sorted_rotations
 from pfp._bwt.emit import emit
 from pfp._bwt.gaps import memory_for_long
 from pfp._bwt.hints import Suffixes
@@ -80,7 +80,7 @@ def _runs_of_parse(
         return trie, groups.sorting_tasks(parse.groups, trie, len(parse.ranks))
 
     (trie, tasks), (ranks, bwt) = run_all(
-        [prepare, partial(_sort_sequence, parse, distances, threads)], threads
+        [prepare, partial(_sort_sequence, parse, distances, threads, budget)], threads
     )
     level = Level(trie, invert(bwt, trie, ranks, threads), distances, parse.catalog.n + 1)
     del bwt, ranks
@@ -109,15 +109,19 @@ def _within(budget: Budget, blocks: Iterable[Runs], threads: int) -> Iterator[Ru
         yield runs
 
 
-def _sort_sequence(parse: TwoLevelParse, distances: Ints, threads: int) -> tuple[Ints, Runs]:
+def _sort_sequence(
+    parse: TwoLevelParse, distances: Ints, threads: int, budget: Budget
+) -> tuple[Ints, Runs]:
     """The groups' lexicographic ranks, and the BWT of their sequence."""
     count, sequence = len(parse.groups), parse.sequence
     starts = groups.RANK.itemsize * parse.groups.starts[:-1]
     alphabetical = sorted_order(parse.groups.array.view(np.uint8), starts, threads)
     ranks = inverse(alphabetical, index_dtype(count))
     finding = partial(parse.group_positions, distances) if len(distances) else lambda: None
-    sorting = partial(sorted_rotations, ranks.take(sequence), count, threads)
+    has_room = budget.left(threads) > DOUBLING_BYTES * len(sequence) + 8 * parse.groups.size
+    sorting = partial(sorted_rotations, ranks.take(sequence), count, threads if has_room else 1)
     order, positions = run_all([sorting, finding], threads)
+    del sorting
     if positions is not None:
         positions -= 1  # the text starts after its padding, whose row has the sample n
         positions[0] = parse.catalog.n

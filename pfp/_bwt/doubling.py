@@ -17,6 +17,7 @@ from pfp._bwt.induced import suffix_array
 from pfp._system.pages import touched
 from pfp._system.threads import run_all
 
+DOUBLING_BYTES = 64  # a symbol, with room for what is made meanwhile
 _FEWEST_THREADS = 8
 _ROWS_A_TASK = 1 << 15
 
