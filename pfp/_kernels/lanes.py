@@ -16,8 +16,8 @@ LANES = 128
 _AHEAD = 12  # lanes
 
 
-def new_lanes(*fields: str) -> Ints:
-    return np.empty(LANES, [(field, np.int64) for field in fields])
+def new_lanes(*fields: str, count: int = LANES) -> Ints:
+    return np.empty(count, [(field, np.int64) for field in fields])
 
 
 def round_robin(

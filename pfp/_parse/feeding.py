@@ -57,10 +57,9 @@ def feed_parts(
         return partial(cut_edited, scanner, references[key], part), part.length()
 
     bundles = bundled(map(cutter, parts), itemgetter(1), _LEAST_TASK)
-    with closing(
-        ordered_map(lambda jobs: [(cut(), n) for cut, n in jobs], bundles, threads)
-    ) as done:
-        for piece, length in chain.from_iterable(done):
+    pieces = ordered_map(lambda jobs: [(cut(), length) for cut, length in jobs], bundles, threads)
+    with closing(pieces):
+        for piece, length in chain.from_iterable(pieces):
             scanner.add(piece)
             yield length
 

@@ -114,13 +114,8 @@ def _copied_in_order(dictionary: Dictionary, order: Ints, starts: Ints, threads:
     symbols = np.empty(starts[-1] + SLACK, dictionary.symbols.dtype)
     symbols[-SLACK:] = 0
     shares = pairwise(equal_shares(starts, symbols.nbytes // _STEP + 1))
-    run_all(
-        [
-            partial(dictionary.gather, order[low:high], starts[low : high + 1], symbols)
-            for low, high in shares
-        ],
-        threads,
-    )
+    parts = ((order[low:high], starts[low : high + 1]) for low, high in shares)
+    run_all([partial(dictionary.gather, *part, symbols) for part in parts], threads)
     give_back(dictionary.array)
     return Dictionary(symbols, starts, dictionary.overlap)
 

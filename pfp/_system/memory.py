@@ -178,9 +178,8 @@ class Budget:
             return size + untouched * limit.counts_addresses
 
         limits = self._limits()
-        if limits[0].used > _UNTIDY * self._tidy + self._reused or any(
-            need(one) > one.left for one in limits
-        ):
+        is_untidy = limits[0].used > _UNTIDY * self._tidy + self._reused
+        if is_untidy or any(need(one) > one.left for one in limits):
             limits = self._tidied()
         for limit in (limit for limit in limits if need(limit) > limit.left):
             if advice is _ADVICE and limit.size < _SMALLEST_BUILD:

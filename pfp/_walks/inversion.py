@@ -10,8 +10,8 @@ from pfp._kernels.intrinsics import signed
 from pfp._kernels.jit import inline, kernel
 from pfp._kernels.lanes import new_lanes, round_robin
 from pfp._system.threads import ordered_map
-from pfp._walks.lf import Lf, step
-from pfp._walks.survey import prefetch_lane, survey
+from pfp._walks.lf import Lf, no_prefetch, prefetch_steps, step
+from pfp._walks.survey import survey
 
 _WALKS_A_CHUNK = 1024
 
@@ -54,11 +54,12 @@ def _advance(chunk: _Chunk, lane: Any) -> bool:
     return lane.at > lane.begin
 
 
-_take_turns = round_robin(_begin, prefetch_lane, _advance)
+_take_turns = round_robin(_begin, no_prefetch, _advance)
 
 
 @kernel
 def _read(chunk: _Chunk, lanes: Ints) -> None:
     walk, active = signed(0), signed(0)
     while active or walk < len(chunk.places):
+        prefetch_steps(chunk.lf.table, lanes[:active])
         walk, active = _take_turns(chunk, lanes, walk, len(chunk.places), active)

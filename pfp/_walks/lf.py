@@ -9,7 +9,7 @@ beyond its piece, until it is settled. With blocks, a place is just a row.
 import mmap
 from collections.abc import Iterable
 from tempfile import TemporaryFile
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -131,7 +131,6 @@ def is_row(table: Ints, bits: int, place: int) -> bool:
 
 def _step_in_blocks(ranks: Ranks, _bits: int, place: int) -> tuple[int, bool, int, bool, int]:
     symbol, following, is_edge = step_back_at_edges(ranks, place)
-    prefetch_directory(ranks, following)
     return place, True, symbol, is_edge, following
 
 
@@ -153,10 +152,21 @@ def step(table: Ints, bits: int, place: int) -> tuple[int, bool, int, bool, int]
     return place, settled != 0, word >> _SYMBOL_SHIFT & 255, is_edge, following
 
 
-def _prefetch_in_blocks(ranks: Ranks, place: int) -> None:
-    prefetch_block(ranks, place)
+def _prefetch_in_blocks(ranks: Ranks, lanes: Ints) -> None:
+    for index in range(len(lanes)):
+        prefetch_directory(ranks, lanes[np.uint64(index)].place)
+    for index in range(len(lanes)):
+        prefetch_block(ranks, lanes[np.uint64(index)].place)
 
 
 @unless_tuple(_prefetch_in_blocks)
-def prefetch_step(_table: Ints, _place: int) -> None:
-    """A move table needs no second stage."""
+def prefetch_steps(_table: Ints, _lanes: Ints) -> None:
+    """Call it before each round. A move table is smaller, and `step` prefetches in it.
+
+    In gigabytes, even finding a page takes long, and only a tight loop finds many at once.
+    """
+
+
+@inline
+def no_prefetch(_job: Any, _lane: Any) -> None:
+    """For `round_robin`, beside `prefetch_steps`."""

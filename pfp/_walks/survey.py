@@ -16,13 +16,13 @@ from pfp._base.errors import PfpError
 from pfp._base.types import Ints, StrPath
 from pfp._kernels.intrinsics import signed
 from pfp._kernels.jit import inline, kernel
-from pfp._kernels.lanes import LANES, new_lanes, round_robin
+from pfp._kernels.lanes import new_lanes, round_robin
 from pfp._system.progress import progress
 from pfp._system.threads import ordered_map
 from pfp._walks.fingerprints import multiply_add, power
-from pfp._walks.lf import Lf, is_row, prefetch_step, step
+from pfp._walks.lf import Lf, is_row, no_prefetch, prefetch_steps, step
 
-_CLUSTER_BITS = 4
+_CLUSTER_BITS, _LANES = 7, 512  # a cluster should span the rows of one place in all genomes
 _SPACINGS = (509, 2039, 8191, 32749)  # in clusters; also the mean length of a walk
 _USUAL_WALKS = 1 << 18
 _WALKS_AT_ONCE = 4096  # that start at a row
@@ -71,11 +71,11 @@ def survey(
     at_once = _WALKS_AT_ONCE * lf.places // lf.rows
 
     def walk_from(first: int) -> int:
-        visits = np.empty((2, LANES + (_VISITS_AT_ONCE if report else 0)), np.int64)
+        visits = np.empty((2, _LANES + (_VISITS_AT_ONCE if report else 0)), np.int64)
         job = _Job(
             lf, strings, spacing, inverse, base, walks, visits, filled := np.zeros(1, np.int64)
         )
-        lanes = new_lanes("walk", "place", "taken", "fingerprint")
+        lanes = new_lanes("walk", "place", "taken", "fingerprint", count=_LANES)
         walk, end, active = first, min(first + at_once, len(walks)), 0
         # Damaged counts could make a walk endless. A move table is made here, and cannot.
         turns = 2**62 if lf.offset_bits else lf.rows + 1
@@ -126,11 +126,6 @@ def _begin(job: _Job, lane: Any, walk: int) -> bool:
 
 
 @inline
-def prefetch_lane(job: Any, lane: Any) -> None:
-    prefetch_step(job.lf.table, lane.place)
-
-
-@inline
 def _advance(job: _Job, lane: Any) -> bool:
     lf = job.lf
     place, is_settled, symbol, is_edge, lane.place = step(lf.table, lf.offset_bits, lane.place)
@@ -144,7 +139,7 @@ def _advance(job: _Job, lane: Any) -> bool:
         if _is_separator(job, place):
             walk.next = place >> lf.offset_bits
         return False
-    if job.visits.shape[1] > LANES:
+    if job.visits.shape[1] > _LANES:
         at = np.uint64(job.filled[0])
         job.visits[0, at], job.visits[1, at] = place, lane.taken * len(job.walks) + lane.walk
         job.filled[0] += is_edge & is_settled
@@ -155,7 +150,7 @@ def _advance(job: _Job, lane: Any) -> bool:
     return True
 
 
-_take_turns = round_robin(_begin, prefetch_lane, _advance)
+_take_turns = round_robin(_begin, no_prefetch, _advance)
 
 
 @kernel
@@ -163,8 +158,11 @@ def _walk(
     job: _Job, lanes: Ints, walk: int, end: int, active: int, turns: int
 ) -> tuple[int, int, int]:
     """Go on until the visits fill their array, or the turns are used up."""
-    while (active or walk < end) and turns > 0 and job.filled[0] + LANES <= job.visits.shape[1]:
-        walk, active = _take_turns(job, lanes, walk, end, active)
+    while (active or walk < end) and turns > 0 and job.filled[0] + _LANES <= job.visits.shape[1]:
+        # A cluster starts as a whole, or its walks would reach each page too long after each other.
+        admitted = job.strings + (walk - job.strings + _LANES - active & -1 << _CLUSTER_BITS)
+        prefetch_steps(job.lf.table, lanes[:active])
+        walk, active = _take_turns(job, lanes, walk, min(admitted, end), active)
         turns -= active
     return walk, active, turns
 
