@@ -68,7 +68,7 @@ def run() -> None:
     """The console script. The work runs on a thread, so that a kernel cannot delay a signal."""
     # NumPy's linear algebra would start a thread a core, and nothing here uses it.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(500_000)  # importing the compiler makes many objects and no garbage
+    gc.set_threshold(500_000)  # importing makes many objects and no garbage
     sys.setswitchinterval(2e-4)  # so that a thread between two kernels does not wait for a reader
     tune_allocator()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -87,7 +87,7 @@ def _work_and_exit() -> None:
     except BaseException:
         traceback.print_exc()
     finally:
-        # Unloading the compiler takes longer than a small build.
+        # Unloading the libraries would take as long as a small build.
         os._exit(status)
 
 

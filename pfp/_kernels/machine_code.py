@@ -44,7 +44,13 @@ def compile_for(dispatcher: Any, arguments: Sequence[Any]) -> MachineCode:
     module = llvm.parse_bitcode(bitcode)
     symbols = (*module.functions, *module.global_variables)
     undefined = [symbol.name for symbol in symbols if symbol.is_declaration]
+    for name in filter(_is_only_in_numba, undefined):
+        raise TypeError(f"{names.qualname}: a kernel cannot use {name}")
     return MachineCode(object_file, names.llvm_cpython_wrapper_name, names.env_name, undefined)
+
+
+def _is_only_in_numba(name: str) -> bool:
+    return not (name.startswith("llvm.") or name in _helpers() or hasattr(ctypes.pythonapi, name))
 
 
 def _numba_type(value: Any) -> Any:
