@@ -67,7 +67,7 @@ _COSTS = {
     "export": _Cost(12, 6, 2000, 40),
     "verify export": _Cost(130, 0, 400, 100),  # Movi's; ropebwt3's takes a third of the memory
     "search": _Cost(6, 0, 200, 10),
-    "walk": _Cost(20, 0, 1000, 60),
+    "walk": _Cost(10, 0, 600, 60),  # an index is mapped, and then its copy too
 }
 
 # Bytes of memory and nanoseconds for each byte of input, which but for `emit` is compressed.
